@@ -1,0 +1,1 @@
+"""What follows from the equations of a model, exactly where possible."""

@@ -1,0 +1,45 @@
+"""Claims, the evidence for them, and the verdicts that the evidence gives."""
+
+from epicore.claims.chapter import Chapter, Claim, Source
+from epicore.claims.evidence import Evidence, Verdict
+from epicore.claims.paper import Paper
+from epicore.claims.result import Result, Results
+from epicore.claims.steps import (
+    correction,
+    counterexample,
+    cross_check,
+    exact,
+    identity,
+    measured,
+    missing,
+    number,
+    refutation,
+    remark,
+    sampled,
+    slip,
+    theorem,
+)
+
+__all__ = [
+    "Chapter",
+    "Claim",
+    "Evidence",
+    "Paper",
+    "Result",
+    "Results",
+    "Source",
+    "Verdict",
+    "correction",
+    "counterexample",
+    "cross_check",
+    "exact",
+    "identity",
+    "measured",
+    "missing",
+    "number",
+    "refutation",
+    "remark",
+    "sampled",
+    "slip",
+    "theorem",
+]

@@ -1,0 +1,95 @@
+"""Whether two formulas, or a printed number and a computed one, agree."""
+
+import math
+import random
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import sympy as sp
+
+from epicore.errors import InputError
+from epicore.model.expression import exact
+
+
+def entries(value: Any) -> list[sp.Expr]:
+    """The expressions in a formula, a matrix or a nested list, row by row."""
+    if isinstance(value, sp.MatrixBase | list | tuple | sp.Tuple):
+        return [entry for part in value for entry in entries(part)]
+    return [value if isinstance(value, sp.Basic) else exact(value)]
+
+
+def same_formula(left: Any, right: Any) -> bool | None:
+    """True if equal as an identity, False if they differ at some point, None if unknown.
+
+    Symbols count as positive, which matters only for roots and logarithms.
+    """
+    lefts, rights = entries(left), entries(right)
+    if len(lefts) != len(rights):
+        return False
+    answers = [_vanishes(a - b) for a, b in zip(lefts, rights, strict=True)]
+    return False if False in answers else None if None in answers else True
+
+
+def _vanishes(difference: sp.Expr) -> bool | None:
+    if difference == 0:
+        return True
+    if _nonzero_somewhere(difference):
+        return False
+    positive = {s: sp.Dummy(s.name, positive=True) for s in difference.free_symbols}
+    if difference.is_rational_function():
+        return _rational_function_vanishes(difference) or (difference.is_number and None)
+    difference = difference.xreplace(positive)
+    if sp.expand(sp.numer(sp.together(difference))) == 0 or sp.simplify(difference) == 0:
+        return True
+    return None
+
+
+def _rational_function_vanishes(difference: sp.Expr) -> bool:
+    numerator = sp.numer(sp.together(difference))
+    if numerator.is_number:
+        return bool(sp.simplify(numerator) == 0)
+    symbols = sorted(numerator.free_symbols, key=str)
+    try:
+        return not sp.ring(symbols, sp.QQ)[0](numerator)
+    except ValueError:  # irrational coefficients
+        return bool(sp.expand(numerator) == 0)
+
+
+def _nonzero_somewhere(difference: sp.Expr) -> bool:
+    """One point where it is not zero disproves an identity, and is far cheaper than algebra."""
+    if difference.has(sp.Derivative, sp.Integral, sp.Sum, sp.core.function.AppliedUndef):
+        return False
+    draw = random.Random(0)
+    for _ in range(3):
+        symbols = sorted(difference.free_symbols, key=str)
+        point = {symbol: _sample(symbol, draw) for symbol in symbols}
+        if difference.is_rational_function():
+            value = difference.xreplace(point)
+            if value.is_Rational:
+                if value != 0:
+                    return True
+                continue
+        coarse, fine = (
+            difference.xreplace({s: v.evalf(digits) for s, v in point.items()}).evalf(digits)
+            for digits in (40, 80)
+        )
+        # Rounding noise shrinks with the precision; a true difference does not.
+        settled = coarse.is_Float and fine.is_Float and abs(fine) > 1e-60
+        if settled and abs(coarse - fine) < abs(fine) * 1e-20:
+            return True
+    return False
+
+
+def _sample(symbol: sp.Symbol, draw: random.Random) -> sp.Rational:
+    size = draw.randint(2, 9) if symbol.is_integer else sp.Rational(draw.randint(11, 96), 97)
+    return sp.Rational(-size if symbol.is_nonpositive else size)
+
+
+def same_digits(printed: str, computed: float) -> bool:
+    """Whether ``computed`` rounds to the ``printed`` digits."""
+    try:
+        digits = Decimal(printed)
+        half_unit = Decimal(5).scaleb(int(digits.as_tuple().exponent) - 1)
+    except (InvalidOperation, ValueError):
+        raise InputError(f"{printed!r} is not a decimal number") from None
+    return math.isfinite(computed) and abs(Decimal(repr(computed)) - digits) <= half_unit

@@ -1,0 +1,61 @@
+"""A step of evidence, and the rule that turns steps into a verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+
+class Verdict(StrEnum):
+    """What the evidence shows. Of several, a claim takes the one that stands last here."""
+
+    PROVED = "proved"
+    REPRODUCED = "reproduced"
+    SUPPORTED = "supported"
+    CORRECTED = "corrected"
+    UNDETERMINED = "undetermined"
+    REFUTED = "refuted"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One checked step. Build it with the functions of :mod:`epicore.claims`.
+
+    Attributes
+    ----------
+    kind
+        What was done and how it came out, in a word or two.
+    text
+        What was checked.
+    verdict
+        What this step alone shows; ``None`` for a step that cannot settle anything.
+    parts
+        The steps that it rests on. They are already counted in ``verdict``.
+    """
+
+    kind: str
+    text: str
+    verdict: Verdict | None
+    values: Mapping[str, float] = field(default_factory=dict)
+    formulas: Mapping[str, Any] = field(default_factory=dict)
+    notes: Mapping[str, str] = field(default_factory=dict)
+    parts: tuple[Evidence, ...] = ()
+
+    @property
+    def stands(self) -> bool:
+        """Whether other steps may lean on this one."""
+        return self.verdict not in (Verdict.UNDETERMINED, Verdict.REFUTED)
+
+    def walk(self) -> Iterator[Evidence]:
+        """This step and all below it."""
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+
+def verdict_of(steps: Iterable[Evidence]) -> Verdict:
+    """The gravest verdict among ``steps``. No evidence settles nothing."""
+    found = [step.verdict for step in steps if step.verdict is not None]
+    return max(found, key=list(Verdict).index, default=Verdict.UNDETERMINED)

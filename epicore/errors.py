@@ -1,0 +1,25 @@
+"""The two ways in which epicore fails: bad input, and a computation that cannot be trusted."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class EpicoreError(Exception):
+    """Base of every error that epicore raises on purpose."""
+
+
+class InputError(EpicoreError, ValueError):
+    """A model, file or argument is wrong. The command exits with 2."""
+
+
+class ComputationError(EpicoreError, RuntimeError):
+    """A computation failed or missed its tolerance. The command exits with 1."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put ``place`` in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,103 @@
+"""Expressions and models in LaTeX. A user's name stays a name, whatever it spells."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from epicore.model.names import spelled_out
+
+if TYPE_CHECKING:
+    from epicore.model.model import Model
+
+_GREEK = (
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|"
+    "upsilon|phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Upsilon|Phi|Psi|Omega"
+)
+_ACCENTS = ("hat", "bar", "tilde")
+_MARKS = {"star": "*", "prime": r"\prime"}
+_ESCAPES = {
+    **{character: "\\" + character for character in "#$%&_{}"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+}
+
+
+def escape(text: str) -> str:
+    """``text`` for LaTeX's text mode."""
+    return " ".join(text.split()).translate(str.maketrans(_ESCAPES))
+
+
+def _word(word: str, *, upright: bool = False) -> str:
+    if re.fullmatch(_GREEK, word):
+        return "\\" + word
+    if not word.isalnum() or not word.isascii():
+        return rf"\text{{{escape(word)}}}"
+    if len(word) == 1 or word.isdigit() or (upright and word.isupper()):
+        return word
+    return rf"\mathrm{{{word}}}" if upright else rf"\mathit{{{word}}}"
+
+
+def name_latex(name: str) -> str:
+    r"""``beta_I`` as :math:`\beta_I`, ``S0`` as :math:`S_0`, ``S_star`` as :math:`S^*`."""
+    head, *parts = spelled_out(name).split("_")
+    if not head or not all(parts):
+        return _word(name)
+    if numbered := re.fullmatch(r"([A-Za-z]+)([0-9]+)", head):
+        head, parts = numbered[1], [numbered[2], *parts]
+    text = _word(head)
+    for accent in (part for part in parts if part in _ACCENTS):
+        text = rf"\{accent}{{{text}}}"
+    if below := [_word(p, upright=True) for p in parts if p not in (*_ACCENTS, *_MARKS)]:
+        text += f"_{{{','.join(below)}}}"
+    if above := [_MARKS[part] for part in parts if part in _MARKS]:
+        text = f"{{{text}^{{{' '.join(above)}}}}}"
+    return text
+
+
+class _Printer(LatexPrinter):
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        return name_latex(expr.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Max(self, expr: sp.Expr, exp: str | None = None) -> str:
+        if len(expr.args) == 2 and expr.args[0] == -expr.args[1]:
+            inner = min(expr.args, key=lambda side: side.could_extract_minus_sign())
+            return rf"\left|{self._print(inner)}\right|" + (f"^{{{exp}}}" if exp else "")
+        return str(super()._print_Max(expr, exp))
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        # Gains before losses, as a modeller writes them.
+        terms = super()._as_ordered_terms(expr, order)
+        return sorted(terms, key=lambda term: bool(term.could_extract_minus_sign()))
+
+
+def latex(expression: Any) -> str:
+    """An expression, condition or matrix in LaTeX, without delimiters."""
+    return str(_Printer({"ln_notation": True}).doprint(expression))
+
+
+def equations_latex(model: Model) -> str:
+    """The equations, definitions and jumps of ``model`` as one aligned block."""
+    rows = [
+        rf"\frac{{d{{{name_latex(state)}}}}}{{dt}} &= {latex(rate)}"
+        for state, rate in model.equations.items()
+    ]
+    rows += [f"{name_latex(name)} &= {latex(value)}" for name, value in model.definitions.items()]
+    for impulse in model.impulses:
+        when = rf"\quad\text{{every }} {latex(impulse.period)}"
+        rows += [f"{name_latex(s)}(t^+) &= {latex(new)} {when}" for s, new in impulse.jumps.items()]
+    for event in model.events:
+        when = rf"\quad\text{{at }} t = {latex(event.time)}"
+        rows += [
+            rf"{name_latex(name)} &\leftarrow {latex(new)} {when}"
+            for name, new in event.assignments.items()
+        ]
+    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"

@@ -1,0 +1,13 @@
+"""Bounds on input. Real models stay far below them; past them SymPy could run for hours."""
+
+TOML_BYTES = 2_000_000
+SBML_BYTES = 20_000_000
+STATES = 2_000
+EXPRESSION_CHARACTERS = 50_000
+NAME_CHARACTERS = 200
+BRACKET_DEPTH = 40
+TREE_DEPTH = 100
+TREE_SIZE = 200_000
+EXPONENT = 1_000
+NUMBER_BITS = 20_000
+ARGUMENTS = 400

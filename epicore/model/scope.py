@@ -1,0 +1,122 @@
+"""The names that a model declares, and the reading of text in those names."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+import sympy as sp
+
+from epicore.errors import InputError, located
+from epicore.model.expression import TIME, Delayed, Extent, exact, extent, substitute
+from epicore.model.functions import is_condition
+from epicore.model.names import did_you_mean
+from epicore.model.parser import excerpt, parse
+
+_ROLES = {"state": "states", "time": "time", "delay": "past values"}
+
+
+def place(what: str, source: object) -> str:
+    """Where an error is, with the text that holds it."""
+    return f"{what}, {excerpt(source)}" if isinstance(source, str) and source.strip() else what
+
+
+def uses_angles(sources: Iterable[object]) -> bool:
+    """Whether an undeclared ``pi`` is the number. Elsewhere it is more likely a forgotten rate."""
+    return any(
+        isinstance(text, str) and re.search(r"\b(sin|cos|tan)\s*\(", text) for text in sources
+    )
+
+
+class Scope:
+    """States, parameters and definitions, which may refer to each other in any order."""
+
+    def __init__(
+        self,
+        states: Iterable[str],
+        parameters: Iterable[str],
+        definitions: Mapping[str, object],
+        *,
+        angles: bool = True,
+    ) -> None:
+        self._states = set(map(sp.Symbol, states))
+        self._parameters = set(map(sp.Symbol, parameters))
+        self._known = self._states | self._parameters | set(map(sp.Symbol, definitions))
+        circle = {sp.Symbol("pi"), sp.Symbol("π")} - self._known if angles else set()
+        self._constants = dict.fromkeys(circle, sp.pi)
+        self._extents: dict[sp.Basic, Extent] = {}
+        self.written: dict[str, sp.Expr] = {}
+        self.expanded: dict[sp.Symbol, sp.Expr] = {}
+        for name, source in definitions.items():
+            with located(place(f"in the definition of {name}", source)):
+                self.written[name] = self.read(source)
+        order = dependency_order(self.written, "definition")
+        for name in order:  # measure them all first: expanding a runaway chain is what is slow
+            with located(f"in the definition of {name}"):
+                self._extents[sp.Symbol(name)] = extent(self.written[name], self._extents)
+        for name in order:
+            with located(place(f"in the definition of {name}", definitions[name])):
+                self.expanded[sp.Symbol(name)] = self.expand(self.written[name])
+
+    def read(self, source: object, extra: Collection[str] = ()) -> sp.Basic:
+        """Text, a number or an expression as it is written, with its names checked."""
+        if isinstance(source, str):
+            written = parse(source)
+        elif isinstance(source, sp.Basic):
+            plain = {symbol: sp.Symbol(symbol.name) for symbol in source.atoms(sp.Symbol)}
+            written = source.xreplace(plain | {f: exact(float(f)) for f in source.atoms(sp.Float)})
+        else:
+            return exact(source)
+        constants = {key: pi for key, pi in self._constants.items() if key.name not in extra}
+        written = written.xreplace(constants)
+        for name in sorted(symbol.name for symbol in written.free_symbols - self._known - {TIME}):
+            if name not in extra:
+                raise InputError(f"unknown name {name!r}{self._hint(name, extra)}")
+        for past in written.atoms(Delayed):
+            if past.state in self._parameters or past.state == TIME:
+                raise InputError(
+                    f"{past.state} has no past values; to multiply, write {past.state}*(...)"
+                )
+        return written
+
+    def _hint(self, name: str, extra: Collection[str]) -> str:
+        constants = {"e": "; write exp(x) for e^x", "pi": "; write pi() for the number"}
+        known = [*sorted(symbol.name for symbol in self._known), *extra]
+        close = constants.get(name) or did_you_mean(name, known)
+        return close or "; its value is missing from [parameters] or [definitions]"
+
+    def expand(self, written: sp.Basic) -> sp.Basic:
+        """``written`` in states, parameters and time alone."""
+        extent(written, self._extents)
+        expanded = substitute(written, self.expanded)
+        pasts = expanded.atoms(Delayed)
+        for past in pasts:
+            if past.lag.free_symbols & (self._states | {TIME}):
+                raise InputError(f"the delay {past.lag} is not constant")
+        return expanded.xreplace({p: p.state for p in pasts if p.state in self._parameters})
+
+    def number(self, source: object, what: str, *, without: Collection[str] = ()) -> sp.Expr:
+        """An expanded expression that is no condition and holds none of the roles ``without``."""
+        with located(place(what, source)):
+            return self.restricted(self.expand(self.read(source)), without)
+
+    def restricted(self, expanded: sp.Basic, without: Collection[str] = ()) -> sp.Expr:
+        if is_condition(expanded):
+            raise InputError("expected a number, found a comparison")
+        for role in without:
+            held = {"state": self._states, "time": {TIME}, "delay": {Delayed}}[role]
+            if expanded.has(*held):
+                raise InputError(f"it cannot depend on {_ROLES[role]}")
+        return expanded
+
+
+def dependency_order(expressions: Mapping[str, sp.Basic], kind: str) -> list[str]:
+    """The names of ``expressions``, each after those that it uses."""
+    uses = {
+        name: sorted(symbol.name for symbol in value.free_symbols if symbol.name in expressions)
+        for name, value in expressions.items()
+    }
+    try:
+        return list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        circle = " -> ".join(reversed(error.args[1]))
+        raise InputError(f"circular {kind}: {circle[:300]}") from None

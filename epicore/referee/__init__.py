@@ -1,0 +1,1 @@
+"""A referee's report on a model that the book has never seen."""
