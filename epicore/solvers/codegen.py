@@ -1,0 +1,152 @@
+"""Compile expressions to native functions ``void f(double t, double *y, double *p, double *out)``.
+
+Parameters are run-time arguments, so copies of a model that differ only in values share the code.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike, NDArray
+
+from epicore.model import TIME, Model, System
+from epicore.solvers.jit import call, jit
+from epicore.solvers.source import function_source
+
+Array = NDArray[np.float64]
+Result = TypeVar("Result")
+
+_POINTER = numba.types.CPointer(numba.float64)
+_SIGNATURE = numba.void(numba.float64, _POINTER, _POINTER, _POINTER)
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A native function. Kernels pass its `address` to `jit.call`; Python calls the object."""
+
+    address: int
+    variables: int
+    parameters: int
+    outputs: int
+
+    def __call__(self, t: float, y: ArrayLike, p: ArrayLike) -> Array:
+        """Evaluate at one point."""
+        values: Array = self.along((t,), (y,), p)[0]
+        return values
+
+    def along(self, t: ArrayLike, y: Any, p: ArrayLike) -> Array:
+        """Evaluate at each time in `t` and the matching row of `y`; return a row for each."""
+        times, rows, values = (np.array(a, dtype=np.float64, order="C") for a in (t, y, p))
+        if rows.shape != (len(times), self.variables) or values.shape != (self.parameters,):
+            raise ValueError(f"Expected {self.variables} variables and {self.parameters} values.")
+        out = np.empty((len(times), self.outputs))
+        _tabulate(self.address, times, rows, values, out)
+        return out
+
+    def bind(self, p: ArrayLike) -> Callable[[float, Array], Array]:
+        """Fix the parameters, giving the quick ``f(t, y)`` that SciPy's solvers expect."""
+        values = np.array(p, dtype=np.float64).reshape(self.parameters)
+        t, y, out = np.empty(1), np.empty((1, self.variables)), np.empty((1, self.outputs))
+
+        def function(time: float, state: Array) -> Array:
+            t[0], y[0] = time, state
+            _tabulate(self.address, t, y, values, out)
+            result: Array = out[0].copy()
+            return result
+
+        return function
+
+
+@jit
+def _tabulate(address: int, t: Array, y: Array, p: Array, out: Array) -> None:
+    for row in range(len(t)):
+        call(address, t[row], y[row], p, out[row])
+
+
+def compile_function(
+    expressions: Iterable[sympy.Basic],
+    variables: Sequence[sympy.Basic],
+    parameters: Sequence[sympy.Basic],
+    lanes: int = 1,
+) -> Compiled:
+    """Compile expressions in time, `variables` (read from y) and `parameters` (read from p).
+
+    With several `lanes` the function evaluates that many independent cases, with SIMD
+    instructions: entry i of case l is at ``i * lanes + l`` in y, p and out.
+    """
+    outputs = [sympy.sympify(expression, strict=True) for expression in expressions]
+    address = _native(function_source(outputs, TIME, variables, parameters, lanes)).address
+    return Compiled(address, len(variables) * lanes, len(parameters) * lanes, len(outputs) * lanes)
+
+
+@functools.cache  # unbounded on purpose: an address is valid only while its function lives
+def _native(source: str) -> Any:
+    namespace: dict[str, Any] = {"np": np, "math": math}
+    exec(source, namespace)  # the text holds indices and numbers only
+    return numba.cfunc(_SIGNATURE, error_model="numpy")(namespace["function"])
+
+
+def per_system(function: Callable[[Model], Result]) -> Callable[[Model], Result]:
+    """Cache a function of a model that depends on its equations but not on its values."""
+    results: dict[System, Result] = {}
+    latest: tuple[System | None, Any] = (
+        None,
+        None,
+    )  # hashing a system takes longer than several steps of a solver
+
+    @functools.wraps(function)
+    def cached(model: Model) -> Result:
+        nonlocal latest
+        system, result = latest
+        if system is not model.system:
+            if model.system not in results:
+                results[model.system] = function(model)
+            latest = system, result = model.system, results[model.system]
+        return result
+
+    return cached
+
+
+def compile_in(model: Model, expressions: Iterable[sympy.Basic], lanes: int = 1) -> Compiled:
+    """Compile expressions in a model's names. Delayed values follow the states in y."""
+    variables = (*model.state_symbols, *model.delayed)
+    return compile_function(expressions, variables, model.parameter_symbols, lanes)
+
+
+@per_system
+def compile_rhs(model: Model) -> Compiled:
+    """Compile the right-hand side."""
+    return compile_in(model, model.rhs)
+
+
+@per_system
+def compile_jacobian(model: Model) -> Compiled:
+    """Compile the Jacobian with respect to the present states, in row-major order."""
+    return compile_in(model, (slope(f, x) for f in model.rhs for x in model.state_symbols))
+
+
+def slope(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
+    """Differentiate along the real line, away from jumps and corners."""
+    if not expression.has(symbol):
+        return sympy.S.Zero
+    steps = (sympy.sign, sympy.floor, sympy.ceiling, sympy.Heaviside)
+    expression = expression.replace(sympy.Abs, lambda x: x * sympy.sign(x))
+    expression = expression.replace(sympy.Mod, lambda a, b: a - b * sympy.floor(a / b))
+    flat = {a: sympy.Dummy() for a in expression.atoms(*steps, sympy.core.function.AppliedUndef)}
+    derivative = expression.xreplace(flat).diff(symbol)
+    return derivative.xreplace({dummy: step for step, dummy in flat.items()})
+
+
+def parameter_values(model: Model) -> Array:
+    """Return the vector p of a model's compiled functions."""
+    return np.fromiter(model.parameters.values(), np.float64, len(model.parameters))
+
+
+def initial_values(model: Model) -> Array:
+    """Return the initial state, in the order of the equations."""
+    return np.fromiter(model.initial.values(), np.float64, len(model.initial))

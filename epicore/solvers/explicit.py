@@ -1,0 +1,146 @@
+"""The compiled Dormand-Prince stepper for ordinary differential equations.
+
+The error is measured in the maximum norm. Several parameter sets laid side by side are then just
+a larger system, each of whose members meets the tolerance: sweeps use this same kernel.
+"""
+
+import numpy as np
+
+from epicore.solvers.codegen import Array
+from epicore.solvers.dormand_prince import STAGES, A, C, E, dense_weight, step_factor
+from epicore.solvers.jit import call, inline, jit
+
+FINISHED, PAUSED, STALLED, NOT_FINITE = range(4)
+STEPS_PER_CALL = 10_000
+EPSILON = float(np.finfo(np.float64).eps)
+TINY = 1e-290
+#: Times closer than this, relative to their size, are one moment.
+SAME_TIME = 32 * EPSILON
+
+
+@jit
+def automatic_atol(y: Array, rtol: float, atol: Array) -> None:
+    """Fill `atol` so that the error is relative in all but name, whatever the units.
+
+    An epidemic can return from far less than one case, so a state is followed down through thirty
+    decades. One that starts at zero has no size of its own and borrows from the smallest other.
+    """
+    smallest = np.inf
+    for i in range(len(y)):
+        if y[i] != 0:
+            smallest = min(smallest, abs(y[i]))
+    borrowed = 1e-12 * (smallest if smallest < np.inf else 1.0)
+    for i in range(len(y)):
+        atol[i] = rtol * (1e-30 * abs(y[i]) if y[i] != 0 else borrowed) + TINY
+
+
+@jit
+def advance(
+    rhs: int,
+    p: Array,
+    y: Array,
+    t: float,
+    end: float,
+    h: float,
+    times: Array,
+    out: Array,
+    rtol: float,
+    atol: Array,
+) -> tuple[int, float, float, int]:
+    """Carry `y` from `t` towards `end`, writing a row of `out` at each of the `times` passed.
+
+    Start with ``h = 0``. Returns the status, the time reached, the next step and the number of
+    rows written; after `PAUSED`, call again with those.
+    """
+    k = np.empty((STAGES, len(y)))
+    new, errors = np.empty(len(y)), np.empty(len(y))
+    # The right-hand side may jump at either end, so it is only ever evaluated inside.
+    earliest, latest = t * (1 + SAME_TIME / 2) + TINY, end * (1 - SAME_TIME / 2)
+    call(rhs, earliest, y, p, k[0])
+    if h == 0:
+        h = max(_first_step(y, k[0], rtol, end - t), 1e3 * SAME_TIME * t)
+    row, rejected = 0, False
+    for _ in range(STEPS_PER_CALL):
+        last = t + 1.01 * h >= end
+        if last:
+            h = end - t
+        _stage(1, rhs, p, y, t, h, latest, k, new)
+        _stage(2, rhs, p, y, t, h, latest, k, new)
+        _stage(3, rhs, p, y, t, h, latest, k, new)
+        _stage(4, rhs, p, y, t, h, latest, k, new)
+        _stage(5, rhs, p, y, t, h, latest, k, new)
+        _stage(6, rhs, p, y, t, h, latest, k, new)
+        error = _error(y, new, t, h, k, rtol, atol, errors)
+        if error <= 1:
+            while row < len(times) and (last or times[row] <= t + h):
+                _interpolate((times[row] - t) / h, y, h, k, out[row])
+                row += 1
+            for i in range(len(y)):
+                y[i] = new[i]
+                k[0, i] = k[STAGES - 1, i]
+            if last:
+                return FINISHED, end, h, row
+            t += h
+        h *= step_factor(error, rejected)
+        rejected = not error <= 1
+        if h < SAME_TIME * t + TINY:
+            return (STALLED if error < np.inf else NOT_FINITE), t, h, row
+    return PAUSED, t, h, row
+
+
+@inline
+def _first_step(y: Array, slope: Array, rtol: float, span: float) -> float:
+    rate = 10 / span
+    for i in range(len(y)):
+        if y[i] != 0 and abs(slope[i]) > rate * abs(y[i]):
+            rate = abs(slope[i] / y[i])
+    return max(float(rtol**0.2) / rate, 1e-12 * span)
+
+
+@inline
+def _stage(
+    stage: int,
+    rhs: int,
+    p: Array,
+    y: Array,
+    t: float,
+    h: float,
+    latest: float,
+    k: Array,
+    new: Array,
+) -> None:
+    for i in range(len(y)):
+        slope = A[stage, 0] * k[0, i]
+        for j in range(1, stage):
+            if A[stage, j] != 0:
+                slope += A[stage, j] * k[j, i]
+        new[i] = y[i] + h * slope
+    call(rhs, min(t + C[stage] * h, latest), new, p, k[stage])
+
+
+@inline
+def _error(
+    y: Array, new: Array, t: float, h: float, k: Array, rtol: float, atol: Array, errors: Array
+) -> float:
+    for i in range(len(y)):
+        slope = new[i] - new[i]  # zero, or nan if the new state overflowed
+        for j in range(STAGES):
+            slope += E[j] * k[j, i]
+        # No step can place a jump in the slope more finely than t itself is known.
+        blur = SAME_TIME * t * (abs(k[0, i]) + abs(k[STAGES - 1, i]))
+        errors[i] = abs(h * slope / (atol[i] + rtol * max(abs(y[i]), abs(new[i])) + blur))
+    # Non-negative doubles sort as their bits do, with nan on top; and this loop vectorises.
+    bits, worst = errors.view(np.int64), 0
+    for i in range(len(y)):
+        worst = max(worst, bits[i])
+    bits[0] = worst
+    return float(errors[0])
+
+
+@inline
+def _interpolate(theta: float, y: Array, h: float, k: Array, out: Array) -> None:
+    w0, w2, w3 = dense_weight(0, theta), dense_weight(2, theta), dense_weight(3, theta)
+    w4, w5, w6 = dense_weight(4, theta), dense_weight(5, theta), dense_weight(6, theta)
+    for i in range(len(y)):
+        early = w0 * k[0, i] + w2 * k[2, i] + w3 * k[3, i]
+        out[i] = y[i] + h * (early + w4 * k[4, i] + w5 * k[5, i] + w6 * k[6, i])

@@ -1,0 +1,54 @@
+"""The one way in which the solvers' kernels are compiled, and call a model's compiled functions.
+
+A kernel takes the *address* of the model's function, an integer. It is therefore the same machine
+code for every model, and is compiled once per installation rather than once per model.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba.extending import intrinsic
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+
+def jit(kernel: Kernel, **options: Any) -> Kernel:
+    """Compile a kernel on first use, and keep it on disk where some directory is writable.
+
+    The kernel releases the GIL, and division by zero gives ``inf`` or ``nan``. Python cannot
+    interrupt it, so a long computation must return now and then and be resumed.
+    """
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, **options}
+    try:
+        return cast(Kernel, numba.njit(kernel, cache=True, **options))
+    except RuntimeError:  # numba found nowhere to keep its cache
+        return cast(Kernel, numba.njit(kernel, **options))
+
+
+def inline(kernel: Kernel) -> Kernel:
+    """Like `jit`, for a small piece that is pasted into the kernels that call it."""
+    return jit(kernel, forceinline=True)
+
+
+def _call(_: Any, address: Any, t: Any, y: Any, p: Any, out: Any) -> Any:
+    if any(array.layout != "C" or array.dtype != numba.float64 for array in (y, p, out)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        double = ir.DoubleType()
+        prototype = ir.FunctionType(ir.VoidType(), [double, *[double.as_pointer()] * 3])
+        pointers = [
+            context.make_array(kind)(context, builder, array).data
+            for kind, array in zip(signature.args[2:], arguments[2:], strict=True)
+        ]
+        function = builder.inttoptr(arguments[0], prototype.as_pointer())
+        builder.call(function, [arguments[1], *pointers])
+        return context.get_dummy_value()
+
+    return numba.void(numba.intp, numba.float64, y, p, out), generate
+
+
+#: Inside a kernel, ``call(address, t, y, p, out)`` runs a compiled function on contiguous arrays.
+call: Callable[..., None] = intrinsic(_call)
