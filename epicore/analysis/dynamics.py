@@ -1,0 +1,126 @@
+"""What the analysis of steady states needs to know about a model, worked out once."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy as sp
+
+from epicore.analysis.evaluator import Array, Evaluator
+from epicore.analysis.terms import Splitter, Term, conservation_laws
+from epicore.errors import InputError
+from epicore.model import Model
+from epicore.model.expression import TIME, exact
+
+
+class Dynamics:
+    """A model with its delays set to zero, which moves no steady state.
+
+    Attributes
+    ----------
+    core
+        The states that appear in some equation. The others, such as a count of deaths, only
+        accumulate, and need not come to rest when the core does.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.states, self.values = model.state_symbols, model.exact_parameters
+        self.rates = {x: self.undelayed(f) for x, f in zip(self.states, model.rhs, strict=True)}
+        used = set().union(*(rate.free_symbols for rate in self.rates.values()))
+        if TIME in used:
+            raise InputError("The equations depend on t, so the model has no steady state.")
+        if model.impulses:
+            raise InputError("The model has impulses, so it settles on cycles, not steady states.")
+        self.core = tuple(x for x in self.states if x in used)
+        self.split = Splitter(self.states)
+        # Values near the given ones, at which no coefficient is zero by accident.
+        self._typical = {
+            name: float(value or 1e-9) * (1 - 1e-9 / (k + 2))
+            for k, (name, value) in enumerate(self.values.items())
+        }
+
+    def undelayed(self, expression: sp.Expr) -> sp.Expr:
+        """Return ``expression`` with each past state replaced by the present one."""
+        past = {term: term.state for term in self.model.delayed}
+        return expression.xreplace(past) if past else expression
+
+    def size(self, coefficient: sp.Expr) -> float:
+        """Return the value of a coefficient, nudged off zero so that its sign can be read."""
+        return float(Evaluator([coefficient], [], self._typical)([])[0])
+
+    @cached_property
+    def terms(self) -> dict[sp.Symbol, list[Term]]:
+        """The terms of each equation."""
+        return {x: self.split(rate) for x, rate in self.rates.items()}
+
+    @cached_property
+    def balance(self) -> dict[sp.Expr, dict[sp.Symbol, sp.Expr]]:
+        """For each shape of term, its net coefficient in each equation that has it."""
+        table: dict[sp.Expr, dict[sp.Symbol, sp.Expr]] = {}
+        for state, terms in self.terms.items():
+            for term in terms:
+                row = table.setdefault(term.shape, {})
+                row[state] = row.get(state, 0) + term.coefficient
+        return table
+
+    def losers(self, term: Term) -> list[sp.Symbol]:
+        """Return the drivers of ``term`` whose own equation loses a term of its shape."""
+        row = self.balance.get(term.shape, {})
+        return [x for x in row if x in term.drivers and self.size(row[x]) < 0]
+
+    @cached_property
+    def exact_rates(self) -> dict[sp.Symbol, sp.Expr]:
+        """The equations at the parameter values, with irrational constants rounded."""
+        return {x: _rationalised(rate.xreplace(self.values)) for x, rate in self.rates.items()}
+
+    @cached_property
+    def start(self) -> dict[sp.Symbol, sp.Expr]:
+        """The initial state, in terms of the parameters where it is written so."""
+        written = self.model.arguments()["initial"]
+        start = {
+            x: self.model.expr(written[x.name]).xreplace({TIME: sp.S.Zero}) for x in self.states
+        }
+        while any(value.free_symbols & start.keys() for value in start.values()):
+            start = {x: value.xreplace(start) for x, value in start.items()}
+        return start
+
+    @cached_property
+    def laws(self) -> sp.Matrix:
+        """The linear totals of the core that are conserved at the parameter values."""
+        return conservation_laws([self.exact_rates[x] for x in self.core], self.core)
+
+    @cached_property
+    def field(self) -> Evaluator:
+        """The rates of the core, as a function of the core."""
+        return Evaluator([self.rates[x] for x in self.core], self.core, self.values)
+
+    def vector(self, state: Mapping[str, float]) -> Array:
+        """Return the core's part of a state."""
+        return np.array([state[x.name] for x in self.core], float)
+
+
+@lru_cache(maxsize=16)
+def dynamics_of(model: Model) -> Dynamics:
+    """Return the dynamics of a model, or raise `InputError` if it changes with time."""
+    return Dynamics(model)
+
+
+def totals(
+    laws: sp.Matrix, states: Sequence[sp.Symbol], start: Mapping[sp.Symbol, sp.Expr]
+) -> list[sp.Expr]:
+    """Return expressions that are zero where each conserved total has its value at ``start``."""
+    return list(laws * sp.Matrix(len(states), 1, [x - start[x] for x in states]))
+
+
+def as_array(matrix: sp.Matrix) -> Array:
+    """Return a matrix of numbers as floats, keeping its shape even if it is empty."""
+    return np.array(list(matrix), float).reshape(matrix.shape)
+
+
+def _rationalised(expression: sp.Expr) -> sp.Expr:
+    constants = expression.atoms(sp.Function, sp.Pow, sp.NumberSymbol)
+    values = {x: complex(x) for x in constants if x.is_number}
+    if expression.has(sp.zoo, sp.nan) or any(value.imag for value in values.values()):
+        raise InputError("At these parameter values an equation is not a finite real number.")
+    return expression.xreplace({x: exact(value.real) for x, value in values.items()})
