@@ -61,6 +61,16 @@ def name_latex(name: str) -> str:
     return text
 
 
+def _rank(factor: sp.Expr) -> tuple[Any, ...]:
+    """Numbers, then rates, then compartments (which start with a capital), then functions."""
+    names = sorted(str(symbol) for symbol in factor.free_symbols)
+    capital = any(name[0].isupper() and not re.match(_GREEK, name) for name in names)
+    base = factor.as_base_exp()[0]
+    bracket = bool(base.is_Add) == capital
+    susceptible = names[:1] and names[0].startswith("S")
+    return bool(names), bool(factor.is_Function), capital, bracket, not susceptible, names
+
+
 class _Printer(LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
         return name_latex(expr.name)
@@ -72,6 +82,29 @@ class _Printer(LatexPrinter):
             inner = min(expr.args, key=lambda side: side.could_extract_minus_sign())
             return rf"\left|{self._print(inner)}\right|" + (f"^{{{exp}}}" if exp else "")
         return str(super()._print_Max(expr, exp))
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        # SymPy sorts capitals first, and would write S beta where modellers write beta S.
+        if expr.could_extract_minus_sign() and expr.args[0].is_Number:
+            return f"- {self.parenthesize(-expr, 45)}"
+        above, below = (
+            sorted(sp.Mul.make_args(side), key=_rank) for side in sp.fraction(expr, True)
+        )
+        if below == [1]:
+            return self._product(above)
+        return rf"\frac{{{self._product(above)}}}{{{self._product(below)}}}"
+
+    def _product(self, factors: list[sp.Expr]) -> str:
+        shown = [factor for factor in factors if factor != 1] or [sp.S.One]
+        if len(shown) == 1:
+            return str(self._print(shown[0]))
+        texts = [
+            rf"\left({self._print(factor)}\right)"
+            if self._needs_mul_brackets(factor, first=n == 0, last=n == len(shown) - 1)
+            else self._print(factor)
+            for n, factor in enumerate(shown)
+        ]
+        return " ".join(rf"\cdot {t}" if n and t[0].isdigit() else t for n, t in enumerate(texts))
 
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         # Gains before losses, as a modeller writes them.
@@ -100,4 +133,4 @@ def equations_latex(model: Model) -> str:
             rf"{name_latex(name)} &\leftarrow {latex(new)} {when}"
             for name, new in event.assignments.items()
         ]
-    return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+    return "\\begin{aligned}\n" + " \\\\[4pt]\n".join(rows) + "\n\\end{aligned}"

@@ -1,0 +1,90 @@
+"""The flows between compartments, read off the equations."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import sympy as sp
+
+from epicore.model import Model
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A transfer at ``rate``. ``None`` as source or target is the world outside the model."""
+
+    source: str | None
+    target: str | None
+    rate: sp.Expr
+
+
+def flows(model: Model) -> list[Flow]:
+    """Flows whose balance at each compartment is exactly its equation.
+
+    A gain counts as a transfer only where another compartment loses the same terms. So births,
+    and growth at the expense of prey, come from outside.
+    """
+    groups: dict[sp.Expr, dict[str, sp.Expr]] = defaultdict(dict)
+    for state, rate in zip(model.states, model.rhs, strict=True):
+        for term in _terms(rate):
+            constant, varying = term.as_independent(*model.state_symbols, as_Add=False)
+            groups[varying][state] = groups[varying].get(state, 0) + constant
+    totals: dict[tuple[str | None, str | None], sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for varying, coefficients in groups.items():
+        for ends, coefficient in _split(model, varying, coefficients):
+            totals[ends] += coefficient * varying
+    return [Flow(*ends, _tidy(rate)) for ends, rate in totals.items() if rate != 0]
+
+
+def _terms(expression: sp.Expr) -> list[sp.Expr]:
+    """The terms after multiplying out brackets, leaving denominators and functions whole."""
+    if expression.is_Add:
+        return [term for part in expression.args for term in _terms(part)]
+    if not expression.is_Mul:
+        return [expression]
+    terms = [sp.S.One]
+    for parts in map(_terms, expression.args):
+        if len(terms) * len(parts) > 2000:
+            return [expression]
+        terms = [term * part for term in terms for part in parts]
+    return terms
+
+
+def _is_loss(model: Model, coefficient: sp.Expr) -> bool:
+    """By the model's values; where these give zero, by a small positive value for each."""
+    for values in (model.exact_parameters, {}):
+        point = {s: values.get(s, sp.Rational(1, 7)) for s in coefficient.free_symbols}
+        if (value := coefficient.xreplace(point)).is_comparable and value != 0:
+            return bool(value < 0)
+    return False
+
+
+def _shared(gain: sp.Expr, loss: sp.Expr) -> sp.Expr:
+    """The terms of ``gain`` that ``loss`` holds too, at least in the same amount."""
+    lost = loss.as_coefficients_dict()
+    kept = gain.as_coefficients_dict().items()
+    return sp.Add(*(n * term for term, n in kept if n and lost.get(term, 0) / n >= 1))
+
+
+def _split(
+    model: Model, varying: sp.Expr, coefficients: dict[str, sp.Expr]
+) -> list[tuple[tuple[str | None, str | None], sp.Expr]]:
+    left = dict(coefficients)
+    found: list[tuple[tuple[str | None, str | None], sp.Expr]] = []
+    donors = [s for s in left if varying.has(sp.Symbol(s)) or _is_loss(model, left[s])]
+    for donor in sorted(donors, key=lambda state: not _is_loss(model, left[state])):
+        gains = {s: c for s, c in left.items() if s != donor and not _is_loss(model, c)}
+        total = sp.Add(*gains.values())
+        divided = _shared(total, -left[donor]) == total  # as in p*x and (1 - p)*x
+        for receiver, gain in gains.items():
+            moved = gain if divided else _shared(gain, -left[donor])
+            if not _is_loss(model, moved):
+                found.append(((donor, receiver), moved))
+                left[donor] += moved
+                left[receiver] -= moved
+    for state, rest in left.items():
+        found.append(((state, None), -rest) if _is_loss(model, rest) else ((None, state), rest))
+    return found
+
+
+def _tidy(rate: sp.Expr) -> sp.Expr:
+    return sp.factor_terms(rate)

@@ -1,0 +1,38 @@
+"""``epicore claims``: recompute the book's verdicts."""
+
+import argparse
+import json
+import shutil
+import textwrap
+from collections import Counter
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="CHAPTER_OR_ID",
+        help="such as seiar or seiar/r0; all by default",
+    )
+    parser.add_argument("--json", action="store_true", help="print a JSON list")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from epicore.claims import Verdict
+    from epicore.papers import check_claims
+
+    results = check_claims(*arguments.names).values()
+    if arguments.json:
+        print(json.dumps([result.record() for result in results], indent=2, ensure_ascii=False))
+        return 0
+    width, indent = min(shutil.get_terminal_size().columns, 110), " " * 14
+    for result in results:
+        print(f"{result.verdict:<14}{result.id}  ({result.where})")
+        for text in (f"Claim: {result.statement}", f"Found: {result.summary}"):
+            print(
+                textwrap.fill(text, max(width, 40), initial_indent=indent, subsequent_indent=indent)
+            )
+        print()
+    counts = Counter(result.verdict for result in results)
+    print(", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]))
+    return 0

@@ -1,0 +1,99 @@
+"""HTML for notebooks. Plain strings are always escaped; only :class:`Html` passes as it is."""
+
+import hashlib
+import html
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from epicore.model.latex import latex
+
+
+@dataclass(frozen=True)
+class Html:
+    """A piece of finished HTML."""
+
+    source: str
+
+    def __repr__(self) -> str:
+        return "<HTML>"
+
+    def _repr_html_(self) -> str:
+        return self.source
+
+
+def prose(text: str) -> str:
+    """Escaped text in which ``β_I`` gets its subscript."""
+    subscript = r"(?<![\w])([^\W\d_]['′]?)_([^\W_]{1,3})(?!\w)"
+    return re.sub(subscript, r"\1<sub>\2</sub>", html.escape(text, quote=False))
+
+
+def digits(value: float) -> str:
+    """A number to six significant digits, or whole if it counts things."""
+    if 1000 <= abs(value) < 1e9 and (abs(value) >= 1e5 or value == round(value)):
+        return f"{value:,.0f}"
+    return f"{value:.6g}".replace("-", "−")
+
+
+def inline_math(expression: Any) -> str:
+    """An expression for MathJax to typeset."""
+    shown = sp.Matrix(expression) if isinstance(expression, list | tuple) else expression
+    return rf'<span class="math">\(\displaystyle {html.escape(latex(shown))}\)</span>'
+
+
+def render(item: Any) -> str:
+    """HTML for text, a number, an expression, anything with an HTML form, or a list of these."""
+    if isinstance(item, str):
+        return prose(item)
+    if isinstance(item, sp.Basic | sp.MatrixBase):
+        return inline_math(item)
+    if isinstance(item, bool):
+        return "yes" if item else "no"
+    if isinstance(item, numbers.Real):
+        return digits(float(item))
+    if isinstance(item, list | tuple):
+        return "".join(map(render, item))
+    if hasattr(item, "_repr_html_"):
+        return str(item._repr_html_())
+    return "" if item is None else prose(str(item))
+
+
+def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], *, caption: str = "") -> Html:
+    """A table whose cells are text, numbers or expressions."""
+    head = "".join(f'<th scope="col">{render(cell)}</th>' for cell in header)
+    body = "".join(
+        f"<tr>{''.join(f'<td>{render(cell)}</td>' for cell in row)}</tr>" for row in rows
+    )
+    note = f'<p class="ec-caption">{prose(caption)}</p>' if caption else ""
+    return Html(
+        f'<div class="ec-scroll"><table class="ec-table"><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>{note}"
+    )
+
+
+def formulas(labelled: Mapping[Any, Any]) -> Html:
+    """Expressions one under another, each behind its label. A symbol as label gives an equation."""
+    rows = (
+        f"<div>{inline_math(sp.Eq(name, value, evaluate=False))}</div>"
+        if isinstance(name, sp.Expr) and isinstance(value, sp.Expr) and not value.is_Matrix
+        else f'<div><span class="ec-label">{render(name)}</span>'
+        f"{prose(value) if isinstance(value, str) else inline_math(value)}</div>"
+        for name, value in labelled.items()
+    )
+    return Html(f'<div class="ec-formulas">{"".join(rows)}</div>')
+
+
+def tabs(pages: Mapping[str, Any]) -> Html:
+    """Pages of which one shows at a time. A page is a picture, a card, a table or a list of them."""
+    bodies = {title: render(page) for title, page in pages.items()}
+    group = "tabs-" + hashlib.sha256(repr(bodies).encode()).hexdigest()[:10]
+    parts = (
+        f'<input type="radio" name="{group}" id="{group}-{n}"{" checked" * (n == 0)}>'
+        f'<label for="{group}-{n}">{prose(title)}</label><div class="ec-tab">{body}</div>'
+        for n, (title, body) in enumerate(bodies.items())
+    )
+    return Html(f'<div class="ec-tabs">{"".join(parts)}</div>')

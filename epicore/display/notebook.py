@@ -1,0 +1,42 @@
+"""What a page of the book needs around its mathematics."""
+
+from importlib import resources
+from typing import Any
+
+import sympy as sp
+
+from epicore.display.markup import Html, table
+from epicore.model import Model
+from epicore.model.latex import latex
+
+
+def asset(name: str) -> str:
+    """A style sheet or script that ships with this package."""
+    return resources.files("epicore.display").joinpath(name).read_text("utf-8")
+
+
+def setup() -> Html:
+    """Typeset expressions with the model's symbols. Show the result once, for its styles."""
+    sp.init_printing(use_latex="mathjax", latex_printer=lambda value, **_: latex(value))
+    return Html(f"<style>{asset('page.css')}</style><script>{asset('page.js')}</script>")
+
+
+class _Words(str):
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def quote(key: str, value: Any, form: str = "") -> None:
+    """Let the prose quote a computed value, formatted by ``form``, as ``{glue:text}`key```."""
+    from myst_nb import glue
+
+    glue(key, _Words(format(value, form)), display=False)
+
+
+def parameter_table(model: Model, *, caption: str = "") -> Html:
+    """Each parameter's symbol, value and meaning."""
+    rows = (
+        (sp.Symbol(name), value, model.descriptions.get(name, ""))
+        for name, value in model.parameters.items()
+    )
+    return table(("Parameter", "Value", "Meaning"), rows, caption=caption)

@@ -1,0 +1,40 @@
+"""Run one page of the book with papermill."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import papermill
+from papermill.exceptions import PapermillExecutionError
+
+
+class PageError(Exception):
+    """A cell of a page failed."""
+
+
+def is_notebook(page: Path) -> bool:
+    """Whether a Markdown page has cells to run."""
+    return bool(re.match(r"---\n(?:.*\n)*?kernelspec:", page.read_text("utf-8")[:1000]))
+
+
+def execute(page: Path, **parameters: Any) -> Any:
+    """The executed notebook, with ``parameters`` in place of those in its parameters cell."""
+    os.environ["EPICORE_STATIC_BOOK"] = "1"  # the kernel inherits it: explorers precompute
+    try:
+        return papermill.execute_notebook(
+            jupytext.read(page),
+            None,
+            parameters=parameters,
+            cwd=page.parent,
+            progress_bar=False,
+            extra_arguments=["--log-level=ERROR"],
+            request_save_on_cell_execute=False,
+        )
+    except PapermillExecutionError as error:
+        trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(error.traceback))
+        raise PageError(
+            f"{page.name}, cell {error.exec_count} failed: {error.ename}: {error.evalue}\n\n"
+            f"{error.source}\n\n{trace}"
+        ) from None
