@@ -1,14 +1,15 @@
 """The lags of a model, its past before time 0, and the times at which that past is felt."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from epicore.errors import InputError
-from epicore.model import Model
-from epicore.solvers.codegen import Array, initial_values
+from epicore.model import Delayed, Model
+from epicore.solvers.breakpoints import RESOLUTION, compile_indicators, next_breakpoint
+from epicore.solvers.codegen import Array, initial_values, parameter_values
 
 #: For some or all states, a number or a function of time; or one function that gives them all.
 History = Mapping[str, float | Callable[[float], float]] | Callable[[float], Any]
@@ -24,10 +25,17 @@ _MOST_PIECES = 50_000
 _MOST_BREAKPOINTS = 2000
 
 
-def lag_values(model: Model) -> Array:
+def lag_values(model: Model, terms: Sequence[Delayed] | None = None) -> Array:
     """Return the lag of each delayed term. The model has already refused negative ones."""
-    values = model.exact_parameters
-    return np.array([float(term.lag.xreplace(values)) for term in model.delayed])
+    lags = [term.lag for term in (model.delayed if terms is None else terms)]
+    # Most lags are plain parameters, and a look-up is far cheaper than a substitution.
+    return np.array(
+        [
+            model.parameters[lag.name] if lag.is_Symbol else lag.xreplace(model.exact_parameters)
+            for lag in lags
+        ],
+        dtype=float,
+    )
 
 
 @dataclass(frozen=True)
@@ -52,7 +60,7 @@ class Past:
         return np.asarray(self.pieces[index] @ fraction ** np.arange(COEFFICIENTS))
 
 
-def fit_past(model: Model, history: History | None, span: float, rtol: float, atol: Any) -> Past:
+def fit_past(model: Model, history: History | None, span: float, rtol: float) -> Past:
     """Approximate the history on ``[-span, 0]``, so that compiled code need not call Python."""
     if history is None:
         pieces = np.zeros((1, len(model.states), COEFFICIENTS))
@@ -60,6 +68,8 @@ def fit_past(model: Model, history: History | None, span: float, rtol: float, at
         return Past(np.array([-span, 0.0]), pieces, np.zeros(1))
     sample = _sampler(model, history)
     edges = np.linspace(0, -span, _FIRST_PIECES + 1)
+    # Near a zero of the history, rounding is relative to its size elsewhere.
+    noise = 1e-14 * np.abs([sample(time) for time in edges.tolist()]).max(axis=0) + 1e-290
     pending = list(zip(edges[1:], edges[:-1], strict=True))
     knots, fitted, jumps = [-span], [], [0.0]
     while pending:
@@ -67,7 +77,7 @@ def fit_past(model: Model, history: History | None, span: float, rtol: float, at
         values = np.array([sample(time) for time in (start + (end - start) * _NODES).tolist()])
         piece = _FIT @ (values[::2] - values[0])
         piece[0] += values[0]
-        allowed = 0.1 * (atol + max(rtol, 1e-13) * np.abs(values).max(axis=0))
+        allowed = noise + max(0.1 * rtol, 1e-13) * np.abs(values).max(axis=0)
         if (np.abs(_POWERS @ piece - values) > allowed).any():
             if end - start > 4e-15 * span:
                 pending += [((start + end) / 2, end), (start, (start + end) / 2)]
@@ -105,6 +115,15 @@ def _sampler(model: Model, history: History) -> Callable[[float], Array]:
     return sample
 
 
+def switch_times(model: Model, end: float) -> Array:
+    """Return 0 and the times at which equations that are piecewise in time change."""
+    indicators, times = compile_indicators(model), [0.0]
+    while indicators and times[-1] < end:
+        address, count, p = indicators.address, indicators.outputs, parameter_values(model)
+        times.append(next_breakpoint(address, count, p, times[-1], end, RESOLUTION * end))
+    return np.array(times)
+
+
 def breakpoints(jumps: Array, lags: Array, end: float) -> Array:
     """Return the times at which a step must end, in order, with ``end`` last.
 
@@ -112,7 +131,7 @@ def breakpoints(jumps: Array, lags: Array, end: float) -> Array:
     method no longer sees it. With very many lags the later returns are left to the step control.
     """
     lags = lags[lags > 0]
-    found, wave = [np.array([end])], jumps
+    found, wave = [jumps[(jumps > 0) & (jumps < end)], np.array([end])], jumps
     for _ in range(5):
         wave = np.unique(np.add.outer(wave, lags))
         wave = wave[(wave > 0) & (wave < end)]
