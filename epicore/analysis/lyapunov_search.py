@@ -1,0 +1,141 @@
+"""A search for linear and Volterra Lyapunov functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+
+from epicore.analysis.am_gm import name_divisors
+from epicore.analysis.domain import Domain
+from epicore.analysis.hypotheses import assume
+from epicore.analysis.lyapunov import (
+    Centre,
+    LyapunovAnalysis,
+    Point,
+    analyse_lyapunov,
+    as_centre,
+    volterra,
+)
+from epicore.analysis.monomials import collect, generators, linear_parts
+from epicore.analysis.rational import factored
+from epicore.analysis.signs import find_sign
+from epicore.model import Model
+
+Weights = dict[sp.Symbol, sp.Expr]
+
+
+def find_lyapunov(model: Model, equilibrium: Point, domain: Domain) -> LyapunovAnalysis | None:
+    """Search for a proof that `equilibrium` is globally asymptotically stable.
+
+    The candidates are weighted sums of the states that vanish at the equilibrium, with weights
+    from the linearisation, and weighted sums of Volterra terms, with weights that cancel the
+    products of states in the derivative. The arguments are those of `analyse_lyapunov`.
+
+    Returns
+    -------
+    LyapunovAnalysis or None
+        A complete proof, or None if no candidate gave one.
+    """
+    centre = as_centre(model, equilibrium)
+    parts = generators(*model.rhs) - set(centre)
+    if any(part.has(*centre) for part in parts):
+        return None
+    centre = {s: sp.S.Zero if factored(domain.reduce(v)) == 0 else v for s, v in centre.items()}
+    tried = set()
+    for weights in _candidates(model, centre):
+        scale = find_sign(sp.Add(*weights.values()), domain)
+        function = sp.Add(*(w * volterra(state, centre[state]) for state, w in weights.items()))
+        if scale and scale.sign and function not in tried:
+            tried.add(function)
+            if analysis := analyse_lyapunov(model, scale.sign * function, centre, domain):
+                return analysis
+    return None
+
+
+def assume_equilibrium(
+    model: Model, domain: Domain, absent: Iterable[str] = ()
+) -> tuple[Centre, Domain]:
+    """Suppose that an equilibrium exists, for use where it has no closed form.
+
+    Returns positive symbols such as S* for the states not `absent`, and the domain in which
+    they satisfy the model's equations. Raises InputError if these cannot be brought in.
+    """
+    zero = set(absent)
+    centre = {
+        state: sp.S.Zero if state.name in zero else sp.Dummy(f"{state.name}_star")
+        for state in model.state_symbols
+    }
+    domain = domain.including(positive=[level for level in centre.values() if level != 0])
+    for rate in reversed(model.rhs):
+        balance = factored(domain.reduce(rate.xreplace(centre)))
+        domain = assume(domain, sp.Eq(balance, 0))
+    return centre, domain
+
+
+def _candidates(model: Model, centre: Centre) -> Iterator[Weights]:
+    field = dict(zip(model.state_symbols, model.rhs, strict=True))
+    # A state that nothing else depends on is left to LaSalle's step.
+    while sinks := [s for s in field if not any(field[o].has(s) for o in field if o != s)]:
+        if len(field) == 1:
+            break
+        del field[sinks[-1]]
+    yield from _linear_weights(field, centre)
+    yield from _volterra_weights(field, centre)
+
+
+def _linear_weights(field: Weights, centre: Centre) -> Iterator[Weights]:
+    """Cancel the linear terms of all but one state in each block of the linearisation."""
+    absent = [state for state in field if centre[state] == 0]
+    if not absent:
+        return
+    slopes = sp.Matrix([field[state] for state in absent]).jacobian(absent)
+    jacobian = slopes.xreplace(centre)
+    if jacobian.has(sp.nan, sp.zoo):
+        return
+    jacobian = jacobian.applyfunc(factored)
+    blocks = jacobian.strongly_connected_components()
+    nonlinear = [block for block in blocks if slopes[block, :].has(*centre)]
+    # New infections make a rate depend on the states that are present.
+    present = [state for state in centre if state not in absent]
+    infected = [block for block in nonlinear if slopes[block, :].has(*present)]
+    for chosen in filter(None, (infected, nonlinear, blocks)):
+        for turn in range(max(map(len, chosen))):
+            unknowns = {absent[i]: sp.Dummy() for block in chosen for i in block}
+            balances = [
+                sp.Add(*(unknowns[absent[i]] * jacobian[i, j] for i in block))
+                for block in chosen
+                for j in block
+                if j != block[-1 - turn % len(block)]
+            ]
+            yield _solve(unknowns, balances)
+
+
+def _volterra_weights(field: Weights, centre: Centre) -> Iterator[Weights]:
+    """Cancel the products of states, then as many linear terms as can be."""
+    unknowns = {state: sp.Dummy() for state in field}
+    change = sp.Add(*(unknowns[s] * (1 - centre[s] / s) * rate for s, rate in field.items()))
+    named, divisors = name_divisors(change, tuple(centre))
+    coefficients, count = collect(named, [*centre, *divisors])[0], len(centre)
+    rising = {k: c for k, c in coefficients.items() if min(k[:count]) >= 0}
+    products = [c for k, c in rising.items() if sum(k[:count]) > 1]
+    linear = [c for k, c in rising.items() if sum(k[:count]) == 1 and not any(k[count:])]
+    # Susceptibles usually come first, and their linear terms are the ones to keep.
+    linear = [*linear[1:], *linear[:1]]
+    for turn in range(max(len(linear), 1)):
+        yield _solve(unknowns, [*products, *linear[turn:], *linear[:turn]])
+
+
+def _solve(unknowns: Weights, equations: list[sp.Expr]) -> Weights:
+    """Satisfy each homogeneous equation in turn, unless it forces a weight to zero."""
+    weights = dict(unknowns)
+    for equation in equations:
+        current = factored(equation.xreplace({unknowns[s]: w for s, w in weights.items()}))
+        for unknown in reversed(unknowns.values()):
+            if parts := current.has(unknown) and linear_parts(current, unknown):
+                change = {unknown: -parts[1] / parts[0]}
+                solved = {state: factored(w.xreplace(change)) for state, w in weights.items()}
+                weights = weights if 0 in solved.values() else solved
+                break
+    ones = dict.fromkeys(unknowns.values(), sp.S.One)
+    return {state: factored(weight.xreplace(ones)) for state, weight in weights.items()}
