@@ -1,0 +1,177 @@
+"""Lock-downs that follow regular checks of the number of cases."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epicore.claims import Evidence, Paper, exact, measured, refutation, remark
+from epicore.papers.seiar.balances import weights
+from epicore.papers.seiar.readings import OUR_START, Figures, Reading, figure_claim, other_starts
+from epicore.papers.seiar.scenarios import INFECTED, Run
+from epicore.papers.seiar.source import chapter
+
+_UNTIL_NEXT_CHECK = "each lock-down lasts until the next check"
+
+
+@chapter.claim(
+    "intermittent",
+    where="Section 4.1.4.5",
+    statement="Weekly checks keep the infected under 10, and cut the recovered by two orders of "
+    "magnitude and the deaths by four.",
+)
+def weekly_checks_contain_the_epidemic(paper: Paper) -> Iterator[Evidence]:
+    figures, threshold = Figures(paper), paper.printed["policy.threshold"]
+    starts = [figures, *other_starts(paper).values()]
+    run, single = figures("4.16"), figures("4.19")
+    lowest = min(start("4.16").peak for start in starts)
+    ours = f"a start from {OUR_START}"
+    yield refutation(
+        f"The text says that the infected are kept below the threshold of {threshold}. But a "
+        "lock-down begins only once they exceed it, and without one the epidemic takes off. With "
+        f"weekly checks I reaches {run.peak:.0f}. The epidemic is still contained.",
+        measured(
+            f"I stays at or below {threshold} from some start.",
+            lowest <= threshold,
+            values={"peak": run.peak, "lowest_peak": lowest},
+        ),
+        measured(
+            f"The peak of I is {single.peak / run.peak:,.0f} times lower than after one lock-down.",
+            run.peak < figures.word("identical") * single.peak,
+            assuming=ours,
+        ),
+        instead=f"I stays below {np.ceil(run.peak):.0f} for two years",
+    )
+    everyone = figures("4.16", counted=INFECTED)
+    yield remark(
+        f"If the checks count E + I + A, that sum overshoots instead, to "
+        f"{everyone.infected_on(everyone.solution.t).max():.0f}, while I alone peaks at "
+        f"{everyone.peak:.1f}."
+    )
+
+    def orders(start: Figures) -> dict[str, float]:
+        return {x: float(np.log10(start("4.19")[x][-1] / start("4.16")[x][-1])) for x in "RD"}
+
+    stated, found = paper.printed["policy.orders_fewer"], orders(figures)
+    yield refutation(
+        f"The text has the recovered fall by about {stated['R']} orders of magnitude and the deaths "
+        f"by about {stated['D']}. In this model deaths are a fixed share of recoveries under every "
+        f"policy, so both fall by the same factor: {found['R']:.2f} and {found['D']:.2f} orders. "
+        "The conclusion that the policy saves nearly all lives stands.",
+        measured(
+            "The two reductions round to the stated orders from some start.",
+            any(all(round(orders(start)[x]) == stated[x] for x in "RD") for start in starts),
+            values={"orders_R": found["R"], "orders_D": found["D"]},
+        ),
+        exact(
+            "Without demography, D is a fixed multiple of R, apart from multiples of I and A and a "
+            "constant, whatever β_I does.",
+            weights(paper.model, "IAR", "mu*I + nu*A") is not None,
+        ),
+        measured(
+            "The two reductions agree.",
+            abs(10 ** (found["R"] - found["D"]) - 1) <= figures.word("same"),
+            assuming=ours,
+        ),
+        instead=f"recoveries and deaths both fall by a factor of about {10 ** found['D']:,.0f}",
+    )
+
+
+def _spared(figures: Figures, run: Run) -> Reading:
+    change = np.ptp(run["S"]) / run["S"][0]
+    found = f"it varies by {change:.3%}"
+    holds = change <= figures.word("identical")
+    return Reading("S is all but constant", holds, found, {"change_in_S": change})
+
+
+def _recurs(run: Run) -> Reading:
+    days, _ = run.waves("I")
+    shut = sum(last - first for first, last in run.closures) / run.scenario.days
+    return Reading(
+        "Small outbreaks recur through both years",
+        len(np.unique(days // (run.scenario.days / 8))) == 8,
+        f"there are {len(days)}, the highest with I = {run.peak:.0f}, and {shut:.0%} of the time "
+        "is spent in lock-down",
+        {"peak": run.peak, "share_in_lock_down": shut},
+    )
+
+
+@figure_claim("4.15", "With weekly checks, S stays level and small outbreaks recur.")
+def weekly_checks_spare_the_population(figures: Figures) -> Iterator[Reading]:
+    run = figures("4.15")
+    yield from (_spared(figures, run), _recurs(run))
+    yield figures.same_outcome("Total isolation does no better", figures("4.15", contact=0), run)
+
+
+@figure_claim("4.16", "The same holds without demography.")
+def weekly_checks_without_demography(figures: Figures) -> Iterator[Reading]:
+    run = figures("4.16")
+    yield from (_spared(figures, run), _recurs(run))
+    yield figures.same_outcome("It ends as Figure 4.15 does", run, figures("4.15"))
+
+
+@figure_claim("4.17", "Weekly checks from day 1 give a milder outcome than one lock-down.")
+def checks_beat_one_lock_down(figures: Figures) -> Iterator[Reading]:
+    run, single = figures("4.17"), figures("4.19")
+    yield _recurs(run)
+    yield Reading(
+        "Every peak and total is lower than in Figure 4.19",
+        all(run[x].max() < single[x].max() for x in (*INFECTED, "R", "D")),
+        f"{run.deaths:.0f} die in two years, against {single.deaths:,.0f} in one",
+        {"deaths": run.deaths},
+    )
+
+
+@figure_claim("4.18", "With weekly checks from day 1, the susceptibles are spared.")
+def susceptibles_are_spared(figures: Figures) -> Iterator[Reading]:
+    yield _spared(figures, figures("4.18"))
+
+
+def _higher_peaks(figures: Figures, rarer: str, oftener: str) -> Reading:
+    high, low = (figures(number)["E"].max() for number in (rarer, oftener))
+    return Reading(
+        f"The peaks of E are higher in Figure {rarer} than in Figure {oftener}",
+        high > low,
+        f"{high:,.0f} against {low:,.0f}",
+        {f"peak_E_{rarer}": high, f"peak_E_{oftener}": low},
+        _UNTIL_NEXT_CHECK,
+    )
+
+
+@figure_claim("4.20", "Checks every week give the lowest peaks of the exposed.")
+def weekly_peaks_are_lowest(figures: Figures) -> Iterator[Reading]:
+    yield from (_higher_peaks(figures, rarer, "4.20") for rarer in ("4.21", "4.22", "4.23"))
+
+
+@figure_claim("4.21", "Checks every two weeks give higher peaks, and more recoveries and deaths.")
+def fortnightly_checks_cost_more(figures: Figures) -> Iterator[Reading]:
+    run, weekly = figures("4.21"), figures("4.20")
+    yield _higher_peaks(figures, "4.21", "4.20")
+    yield Reading(
+        "More recover and more die",
+        all(run[x][-1] > weekly[x][-1] for x in "RD"),
+        f"{run['R'][-1]:,.0f} against {weekly['R'][-1]:,.0f}, and {run.deaths:.0f} against "
+        f"{weekly.deaths:.0f}",
+        {"deaths": run.deaths},
+        _UNTIL_NEXT_CHECK,
+    )
+
+
+def _claim_rare_checks(number: str, oftener: str, interval: str) -> None:
+    @figure_claim(number, f"Checks every {interval} give higher peaks still, which tend to fall.")
+    def read(figures: Figures) -> Iterator[Reading]:
+        days, heights = figures(number).waves("E")
+        yearly = np.exp(365 * np.polyfit(days, np.log(heights), 1)[0]) if len(days) > 1 else 1
+        brief = figures(number, closure=figures.paper.printed["policy.closure"])
+        yield _higher_peaks(figures, number, oftener)
+        yield Reading(
+            "The peaks tend to fall",
+            yearly < 1 - figures.word("same"),
+            f"their fitted trend is a factor of {yearly:.2g} a year. If each lock-down lasts only "
+            f"a week, the epidemic escapes, and S falls by {brief.depletion:.0%}",
+            {"yearly_trend": yearly},
+            _UNTIL_NEXT_CHECK,
+        )
+
+
+_claim_rare_checks("4.22", "4.21", "three weeks")
+_claim_rare_checks("4.23", "4.22", "month")

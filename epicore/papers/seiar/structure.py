@@ -1,0 +1,209 @@
+"""Flows, bounds, equilibria and the reproduction number."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from epicore.analysis.boundedness import bound_population
+from epicore.analysis.flows import flows
+from epicore.analysis.invariance import check_positivity
+from epicore.analysis.signs import prove_nonnegative, prove_nonzero, prove_positive
+from epicore.claims import (
+    Evidence,
+    Paper,
+    correction,
+    counterexample,
+    exact,
+    identity,
+    measured,
+    remark,
+)
+from epicore.claims.certificates import stays_below, stays_nonnegative
+from epicore.claims.comparison import same_formula
+from epicore.papers.seiar.derivation import (
+    ADMISSIBLE,
+    EXITS,
+    SYMPTOMATIC,
+    SYMPTOMLESS,
+    WITHOUT_SPREAD,
+    A,
+    E,
+    I,
+    R,
+    S,
+    beta_I,
+    d_p,
+    derive,
+    k,
+    xi,
+)
+from epicore.papers.seiar.notation import printed, shorthand_is_sound, threshold_is_r0
+from epicore.papers.seiar.source import chapter
+
+
+@chapter.claim(
+    "fig-4.1",
+    where="Figure 4.1",
+    statement="The flow diagram shows the transfers that the equations contain.",
+)
+def flow_diagram_matches(paper: Paper) -> Iterator[Evidence]:
+    described = {
+        (source or None, target or None): paper.model.expr(rate)
+        for source, target, rate in paper.printed["flows.arrows"]
+    }
+    derived = {(flow.source, flow.target): flow.rate for flow in flows(paper.model)}
+    yield measured(
+        f"The {len(derived)} arrows read off the equations are those that Section 4.1.2 "
+        "describes, each with its rate.",
+        described.keys() == derived.keys()
+        and all(same_formula(rate, derived[ends]) for ends, rate in described.items()),
+    )
+
+
+@chapter.claim(
+    "thm-4.1",
+    where="Theorem 4.1",
+    statement="For d_p > 0, solutions stay non-negative, and the population never exceeds the "
+    "greater of N(0) and Λ/d_p.",
+)
+def solutions_are_bounded(paper: Paper) -> Iterator[Evidence]:
+    model, total = paper.model, paper.formula("bounds.total")
+    rates = ADMISSIBLE.including(nonnegative="Lambda omega_p omega_p_prime")
+    bound = bound_population(model, rates)
+    yield stays_nonnegative(check_positivity(model, rates))
+    yield identity(
+        "N′ + d_p N has the printed form.",
+        paper.formula("bounds.balance"),
+        model.derivative(total) + d_p * total,
+    )
+    yield stays_below(bound)
+    yield exact(
+        "That bound is the printed Λ/d_p.",
+        bound is not None and bool(same_formula(paper.formula("bounds.ceiling"), bound.bound)),
+    )
+
+
+@chapter.claim(
+    "equilibria",
+    where="Section 4.1.2.1, Table 4.2",
+    statement="The equilibria are C₀, C_I and C*, with the printed levels and conditions.",
+)
+def equilibria_are_as_printed(paper: Paper) -> Iterator[Evidence]:
+    model = derive(paper.model)
+    names = ("B_T", "C_T", "H_T", "D_T")
+    yield identity(
+        "(4.3) gives the rates of leaving E, I and A, and D_T = ξ + k C_T.",
+        [paper.formula(f"shorthand.{name}") for name in names],
+        [*model.exits.values(), xi + k * model.exits[EXITS[I]]],
+    )
+    yield _no_other_equilibrium(paper)
+    free, endemic = (sp.Matrix([*s.values()]) for s in (model.disease_free, model.endemic))
+    yield identity("E = 0 gives the printed C₀.", printed(paper, "equilibria.C_0"), free)
+    yield identity(
+        "The other root gives the printed C*.", printed(paper, "equilibria.C_star"), endemic
+    )
+    yield identity(
+        "With α = 1 and ξ = 0 it is the printed C_I.",
+        printed(paper, "equilibria.C_I", SYMPTOMLESS),
+        SYMPTOMLESS.reduce(endemic),
+    )
+    yield threshold_is_r0(paper, "C_star")
+    yield threshold_is_r0(paper, "C_I")
+    yield from _feasible_above_one(paper)
+    yield remark(
+        "Our copy lists six coordinates for C₀, and writes E* for E_I in S_I; the two agree when "
+        "α = 1 and ξ = 0. At α = 0, C* has A* = 0."
+    )
+
+
+def _no_other_equilibrium(paper: Paper) -> Evidence:
+    model = derive(paper.model)
+    rates = dict(zip(model.model.state_symbols, model.model.rhs, strict=True))
+    linear = sp.Matrix([sp.expand(rates[S] + rates[E]), rates[I], rates[A], rates[R]])
+    slope = model.growth.diff(E)
+    return exact(
+        "S′ + E′ = I′ = A′ = R′ = 0 fixes the other states from E, and then E′ = 0 is E times a "
+        "linear factor. So there are at most two equilibria, and one when R₀ = 0.",
+        shorthand_is_sound(paper).stands
+        and bool(prove_nonzero(linear.jacobian([S, I, A, R]).det(), ADMISSIBLE))
+        and not slope.has(E)
+        and bool(prove_nonzero(slope, model.spreading()))
+        and all(prove_nonzero(model.growth, part) for part in WITHOUT_SPREAD),
+    )
+
+
+def _feasible_above_one(paper: Paper) -> Iterator[Evidence]:
+    model = derive(paper.model)
+    level, above = model.endemic, model.where(">")
+    yield exact(
+        "For R₀ > 1 the second equilibrium has S > 0, E > 0 and no negative level. Its I is "
+        "positive if α < 1 or ξ > 0, and zero otherwise.",
+        all(prove_positive(level[x], above) for x in (S, E))
+        and all(prove_nonnegative(value, above) for value in level.values())
+        and bool(prove_positive(level[I], model.where(">", SYMPTOMATIC)))
+        and SYMPTOMLESS.reduce(level[I]) == 0,
+    )
+    yield exact(
+        "For 0 < R₀ < 1 its E is negative, and at R₀ = 1 it is C₀.",
+        bool(prove_positive(-level[E], model.where("<")))
+        and bool(same_formula(model.where("==").reduce(level[E]), 0)),
+    )
+
+
+@chapter.claim(
+    "r0",
+    where="Equation (4.6)",
+    statement="The next-generation matrix and its spectral radius R₀ are as printed.",
+)
+def r0_is_as_printed(paper: Paper) -> Iterator[Evidence]:
+    model = derive(paper.model)
+    found = model.generations
+    gains, losses = sp.Matrix(found.F), sp.Matrix(found.V)
+    yield shorthand_is_sound(paper)
+    yield identity("J_F holds the new infections at C₀.", printed(paper, "r0.J_F"), gains)
+    yield identity("J_V holds the other transitions.", printed(paper, "r0.J_V"), -losses)
+    yield identity(
+        "The printed inverse of J_V is its inverse.",
+        -losses * printed(paper, "r0.J_V_inverse"),
+        sp.eye(losses.rows),
+    )
+    yield identity(
+        "The next-generation matrix is as printed.", printed(paper, "r0.matrix"), found.K
+    )
+    yield identity(
+        "Its only eigenvalue that can differ from zero is (4.6).",
+        formula := printed(paper, "r0.formula"),
+        model.r0,
+        formulas={"R₀": formula},
+    )
+    yield remark("J_V is the Jacobian of −V. The minus sign in −J_F J_V⁻¹ makes up for it.")
+
+
+@chapter.claim(
+    "thm-4.2",
+    where="Theorem 4.2",
+    statement="C₀ always exists. If R₀ > 0 there is one more equilibrium: C_I when α = 1 and "
+    "ξ = 0, and C* otherwise.",
+)
+def second_equilibrium_exists(paper: Paper) -> Iterator[Evidence]:
+    model, bound = derive(paper.model), paper.formula("equilibria.exists_above")
+    values = model.model.exact_parameters
+    values[beta_I] /= 10
+    r0, exposed = (expression.xreplace(values) for expression in (model.r0, model.endemic[E]))
+    yield correction(
+        f"The theorem asks for R₀ > {bound}, where R₀ > 1 is needed, as in the thesis's own "
+        f"conditions (4.4) and (4.5). At R₀ = {float(r0):.3f} the formula gives "
+        "a negative E*. With R₀ > 1 the theorem holds. The slip may be the "
+        "transcription's.",
+        counterexample(
+            "With a tenth of the transmission rate, the only other equilibrium is negative.",
+            {"β_I": f"{float(values[beta_I]):g}", "the rest": "Table 4.4"},
+            hypotheses={f"R₀ > {bound}": r0 > bound},
+            conclusion_holds=exposed > 0,
+            values={"r0": r0, "E_star": exposed},
+        ),
+        _no_other_equilibrium(paper),
+        *_feasible_above_one(paper),
+        printed=f"R₀ > {bound}",
+        right="R₀ > 1",
+    )
