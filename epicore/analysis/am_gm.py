@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from epicore.analysis.domain import Domain
-from epicore.analysis.monomials import Exponents, collect, monomial
-from epicore.analysis.rational import factored, vanishes
+from epicore.analysis.monomials import Exponents, collect, is_zero, monomial
+from epicore.analysis.products import as_product
 from epicore.analysis.signs import prove_nonnegative, prove_positive
 
 Weights = dict[Exponents, sp.Expr]
@@ -54,18 +54,26 @@ class MeanGap:
         columns = zip(self.bases, zip(*self.powers, strict=True), strict=True)
         return all(prove_nonnegative(weight, domain) for weight in self.weights) and all(
             prove_positive(base, domain)
-            and vanishes(sp.Add(*(k * w for k, w in zip(column, self.weights, strict=True))))
+            and is_zero(sp.Add(*(k * w for k, w in zip(column, self.weights, strict=True))))
             for base, column in columns
             if any(column)
         )
 
-    @property
-    def readable(self) -> sp.Expr:
-        """The sum with a common weight taken out."""
-        if len(set(self.weights)) > 1:
-            return self.expression
-        bracket = sp.Add(*self.ratios) - len(self.powers)
-        return sp.Mul(*sp.Mul.make_args(self.weights[0]), bracket, evaluate=False)
+    def summary(self, centre: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
+        """Return a weight and a bracket whose product is the sum, with S* for the level of S."""
+        labels = []
+        for base in self.bases:
+            shape = base.as_independent(*centre, as_Add=False)[1]
+            labels.append(shape / shape.xreplace({state: starred(state) for state in centre}))
+        ratios = [monomial(labels, row) for row in self.powers]
+        if len(set(self.weights)) == 1:
+            return self.weights[0], sp.Add(*ratios) - len(ratios)
+        return sp.S.One, sp.Add(*(w * (r - 1) for w, r in zip(self.weights, ratios, strict=True)))
+
+
+def starred(state: sp.Symbol) -> sp.Symbol:
+    """Return the symbol that is printed for a state's level at equilibrium."""
+    return sp.Symbol(f"{state.name}_star")
 
 
 def name_divisors(
@@ -91,7 +99,7 @@ def find_gaps(expr: sp.Expr, centre: Mapping[sp.Symbol, sp.Expr], domain: Domain
     coefficients, divisor = collect(named, variables)
     if divisor != 1:
         return []
-    weights = {k: factored(c * monomial(levels, k)) for k, c in coefficients.items() if any(k)}
+    weights = {k: as_product(c * monomial(levels, k)) for k, c in coefficients.items() if any(k)}
     awkward = {
         i
         for i, variable in enumerate(variables)
@@ -101,7 +109,7 @@ def find_gaps(expr: sp.Expr, centre: Mapping[sp.Symbol, sp.Expr], domain: Domain
     }
     weights = {k: w for k, w in weights.items() if not {i for i, p in enumerate(k) if p} <= awkward}
     for i in sorted(awkward):
-        excess = factored(sp.Add(*(k[i] * w for k, w in weights.items())))
+        excess = as_product(sp.Add(*(k[i] * w for k, w in weights.items())))
         if excess != 0:
             sign = -1 if prove_nonnegative(excess, domain) else 1
             weights[tuple(sign * (j == i) for j in range(len(variables)))] = -sign * excess
@@ -128,7 +136,7 @@ def _cycles(weights: Weights, domain: Domain) -> list[Weights]:
     parts, rest = [], dict(weights)
     for cycle in cycles:
         for share in [rest[row] for row in cycle] if set(cycle) <= set(rest) else []:
-            left = {row: factored(rest[row] - share) for row in cycle}
+            left = {row: as_product(rest[row] - share) for row in cycle}
             if all(prove_nonnegative(weight, domain) for weight in left.values()):
                 parts.append(dict.fromkeys(cycle, share))
                 rest = {row: weight for row, weight in (rest | left).items() if weight != 0}

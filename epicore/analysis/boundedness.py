@@ -9,7 +9,7 @@ import sympy as sp
 
 from epicore.analysis.domain import Domain
 from epicore.analysis.monomials import collect, generators, monomial
-from epicore.analysis.rational import factored
+from epicore.analysis.products import as_product
 from epicore.analysis.signs import SignCertificate, prove_nonnegative, prove_positive
 from epicore.model import Model
 from epicore.model.expression import TIME
@@ -38,7 +38,7 @@ class PopulationBound:
     @property
     def bound(self) -> sp.Expr:
         """The level that the total cannot rise above."""
-        return factored(self.inflow / self.rate)
+        return as_product(self.inflow / self.rate)
 
     @property
     def exact(self) -> bool:
@@ -81,7 +81,7 @@ def bound_population(
         if not rate.has(TIME) and prove_positive(rate, domain):
             slack = prove_nonnegative(inflow - rate * sp.Add(*group) - change, orthant)
             if slack:
-                return PopulationBound(group, factored(inflow), factored(rate), slack)
+                return PopulationBound(group, as_product(inflow), as_product(rate), slack)
     return None
 
 

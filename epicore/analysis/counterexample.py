@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -19,7 +19,7 @@ from epicore.errors import InputError
 from epicore.model.latex import latex
 
 Case = Mapping[sp.Symbol, sp.Rational]
-Conclusion = sp.Basic | Callable[[Case], bool]
+Conclusion: TypeAlias = sp.Basic | Callable[[Case], bool]
 
 _SCALES = (2, 5, 20, 100, 1000)
 _BATCH = 500

@@ -8,7 +8,7 @@ import sympy as sp
 
 from epicore.analysis.domain import NONNEGATIVE, POSITIVE, REAL, Domain
 from epicore.analysis.monomials import linear_parts, numerator_factors
-from epicore.analysis.rational import Ring, factored
+from epicore.analysis.products import as_product
 from epicore.analysis.signs import prove_nonnegative, prove_nonzero, prove_positive
 from epicore.errors import InputError
 
@@ -61,7 +61,7 @@ def assume(
     symbols = [chosen] if chosen is not None else sorted(quantity.free_symbols, key=str)
     fallback = None
     for symbol in symbols:
-        solved = _eliminate(assumed, quantity - level, symbol)
+        solved = _eliminate(assumed, quantity, level, symbol)
         if solved and _stays_in_range(solved, symbol):
             return solved
         fallback = fallback or solved
@@ -92,7 +92,7 @@ def _quantity_and_values(relation: sp.Rel, domain: Domain) -> tuple[sp.Expr, sp.
         "==": sp.FiniteSet(edge),
     }[relation.rel_op]
     sign = prove_nonnegative(quantity, domain)
-    reduced = factored(domain.reduce(quantity))
+    reduced = as_product(domain.reduce(quantity))
     known = REAL if sign is None else POSITIVE if sign.strict else NONNEGATIVE
     return reduced, values & known & domain.interval(reduced)
 
@@ -104,18 +104,20 @@ def _excluding(domain: Domain, expr: sp.Expr) -> Domain:
     return replace(domain, nonzero=(*domain.nonzero, *new))
 
 
-def _eliminate(domain: Domain, equation: sp.Expr, symbol: sp.Symbol) -> Domain | None:
-    """Solve ``equation = 0`` for `symbol`, if that never divides by zero."""
-    ring = Ring([equation])
-    parts = linear_parts(ring.expanded(ring.ratio(equation).top), symbol)
+def _eliminate(
+    domain: Domain, quantity: sp.Expr, level: sp.Expr, symbol: sp.Symbol
+) -> Domain | None:
+    """Solve ``quantity = level`` for `symbol`, if that never divides by zero."""
+    top, bottom = sp.fraction(quantity, exact=True)
+    parts = linear_parts(top - level * bottom, symbol)
     if parts is None:
         return None
     slope, offset = parts
     # Where the slope vanishes the offset must too, so either one rules such points out.
     if not (prove_nonzero(slope, domain) or prove_nonzero(offset, domain)):
         return None
-    change = {symbol: factored(-offset / slope)}
-    earlier = [(s, factored(value.xreplace(change))) for s, value in domain.substitutions]
+    change = {symbol: as_product(-offset / slope)}
+    earlier = [(s, as_product(value.xreplace(change))) for s, value in domain.substitutions]
     solved = replace(domain, substitutions=(*earlier, *change.items()), nonzero=())
     facts = [*domain.nonzero, slope]
     span = domain.interval(symbol)

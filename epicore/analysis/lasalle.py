@@ -14,8 +14,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from epicore.analysis.domain import Domain
-from epicore.analysis.monomials import collect, linear_parts, monomial, numerator_factors
-from epicore.analysis.rational import factored, vanishes
+from epicore.analysis.monomials import collect, is_zero, linear_parts, monomial, numerator_factors
+from epicore.analysis.products import as_product
 from epicore.analysis.signs import find_sign, prove_nonnegative, prove_nonzero, prove_positive
 from epicore.model import Model
 from epicore.model.latex import latex
@@ -48,7 +48,7 @@ class InvariantSet:
         values: dict[sp.Symbol, sp.Expr] = {}
         for step in self.steps:
             change = {step.state: step.value}
-            values = {state: factored(v.xreplace(change)) for state, v in values.items()} | change
+            values = {state: as_product(v.xreplace(change)) for state, v in values.items()} | change
         return values
 
     @property
@@ -83,13 +83,27 @@ def largest_invariant_set(
     return _deduce(InvariantSet(states, ()), equations, field, margins, domain)
 
 
+def zero_set(
+    zeros: Iterable[sp.Expr], states: tuple[sp.Symbol, ...], domain: Domain
+) -> dict[sp.Symbol, sp.Expr]:
+    """Return the states that ``zeros = 0`` fixes by algebra alone, with no use of the dynamics."""
+    changes = {s: value for s, value in domain.substitutions if s not in states}
+    equations = [(zero.xreplace(changes), "") for zero in zeros]
+    found = InvariantSet(states, ())
+    while steps := _solve_one(
+        equations, found.values, tuple(s for s in states if s not in found.values), domain
+    ):
+        found = InvariantSet(states, (*found.steps, *steps))
+    return found.values
+
+
 def _deduce(
     found: InvariantSet, equations: Equations, field: Field, margins: list[sp.Expr], domain: Domain
 ) -> InvariantSet:
     if found.is_point:
         return found
     known = found.values
-    free = {s: factored(rate.xreplace(known)) for s, rate in field.items() if s not in known}
+    free = {s: as_product(rate.xreplace(known)) for s, rate in field.items() if s not in known}
     spent = [m for m in margins if prove_nonnegative(-m.xreplace(known), domain)]
     current = [*equations, *((margin, "the total is at its bound") for margin in spent)]
     steps = _solve_one(current, known, tuple(free), domain) or _settle(free, domain)
@@ -124,7 +138,7 @@ def _solve_one(
 ) -> list[Step]:
     """Fix one state from the first equation that allows it, preferring a constant value."""
     candidates = [
-        Step(state, factored(-parts[1] / parts[0]), reason)
+        Step(state, as_product(-parts[1] / parts[0]), reason)
         for equation, reason in equations
         for condition in _consequences(equation.xreplace(dict(known)), free, domain)
         for state in free
@@ -150,7 +164,7 @@ def _settle(field: Field, domain: Domain) -> list[Step]:
     blocks = sorted((_upstream(state, field) for state in field), key=len)
     for block in blocks:
         rates = sp.Matrix([field[state] for state in block])
-        matrix = (-rates.jacobian(block)).applyfunc(factored)
+        matrix = (-rates.jacobian(block)).applyfunc(as_product)
         if matrix.has(*block):
             continue
         size = len(block)
@@ -168,10 +182,10 @@ def _eliminate_in_order(
     """Solve ``rates = 0`` if every pivot is negative, which for these matrices means stability."""
     values = []
     for i, state in enumerate(block):
-        parts = None if vanishes(rates[i]) else linear_parts(rates[i], state)
+        parts = None if is_zero(rates[i]) else linear_parts(rates[i], state)
         if parts is None or not prove_positive(-parts[0], domain):
             return None
-        values.append((state, factored(-parts[1] / parts[0])))
+        values.append((state, as_product(-parts[1] / parts[0])))
         rates = [rate.xreplace(dict(values[-1:])) for rate in rates]
     return values
 

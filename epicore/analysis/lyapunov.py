@@ -17,8 +17,8 @@ from epicore.analysis.domain import Domain
 from epicore.analysis.hypotheses import assume
 from epicore.analysis.invariance import check_positivity, divisors
 from epicore.analysis.lasalle import InvariantSet, largest_invariant_set
-from epicore.analysis.monomials import collect, generators
-from epicore.analysis.rational import factored, vanishes
+from epicore.analysis.monomials import collect, generators, is_zero
+from epicore.analysis.products import as_product
 from epicore.analysis.signs import is_defined, prove_positive
 from epicore.analysis.squares import Decomposition, decompose
 from epicore.errors import InputError
@@ -138,9 +138,9 @@ def analyse_lyapunov(
     states = tuple(centre)
     if any(hypothesis.has(*states) for hypothesis in domain.hypotheses):
         raise InputError("The domain of a Lyapunov proof may not restrict the states.")
-    if not _is_well_posed(model, centre, domain):
+    if not is_well_posed(model, centre, domain):
         return LyapunovAnalysis(function, centre)
-    reduced = {state: factored(domain.reduce(value)) for state, value in centre.items()}
+    reduced = {state: as_product(domain.reduce(value)) for state, value in centre.items()}
     logarithms, rest = _separate_logarithms(function, reduced, domain)
     region = domain.including(nonnegative=states).including(positive=logarithms)
     for divisor in divisors(sp.Tuple(*model.rhs), states):
@@ -163,7 +163,7 @@ def analyse_lyapunov(
             sp.Le(state, bound.bound)
             for bound in bounds
             for state in bound.states
-            if reduced[state] != 0 and vanishes(domain.reduce(bound.bound - reduced[state]))
+            if reduced[state] != 0 and is_zero(domain.reduce(bound.bound - reduced[state]))
         )
         for ceiling in ceilings:
             region = assume(region, ceiling, solve_for=ceiling.lhs)
@@ -184,15 +184,16 @@ def analyse_lyapunov(
     )
 
 
-def _is_well_posed(model: Model, centre: Centre, domain: Domain) -> bool:
+def is_well_posed(model: Model, centre: Centre, domain: Domain) -> bool:
+    """Say whether `centre` is a feasible equilibrium of a positive, autonomous, rational ODE."""
     parts = generators(*model.rhs) - set(centre)
     if model.impulses or model.events or any(p.has(*centre, TIME) for p in parts):
         return False
     return (
         all(is_defined(value, domain) and not value.has(*centre) for value in centre.values())
-        and all(vanishes(domain.reduce(v)) or prove_positive(v, domain) for v in centre.values())
+        and all(is_zero(domain.reduce(v)) or prove_positive(v, domain) for v in centre.values())
         and all(is_defined(rate.xreplace(centre), domain) for rate in model.rhs)
-        and all(vanishes(domain.reduce(rate.xreplace(centre))) for rate in model.rhs)
+        and all(is_zero(domain.reduce(rate.xreplace(centre))) for rate in model.rhs)
         and check_positivity(model, domain).holds
     )
 
@@ -211,7 +212,7 @@ def _separate_logarithms(
         return states, None
     logarithmic = function - rest
     for state in states:
-        weight = factored(-state * logarithmic.diff(state))
+        weight = as_product(-state * logarithmic.diff(state))
         if weight.has(*centre) or centre[state] == 0 or not prove_positive(weight, domain):
             return states, None
         rest -= weight * state / centre[state]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
-from epicore.analysis.am_gm import name_divisors
+from epicore.analysis.am_gm import name_divisors, starred
 from epicore.analysis.domain import Domain
 from epicore.analysis.hypotheses import assume
 from epicore.analysis.lyapunov import (
@@ -15,10 +15,11 @@ from epicore.analysis.lyapunov import (
     Point,
     analyse_lyapunov,
     as_centre,
+    is_well_posed,
     volterra,
 )
-from epicore.analysis.monomials import collect, generators, linear_parts
-from epicore.analysis.rational import factored
+from epicore.analysis.monomials import collect, linear_parts
+from epicore.analysis.products import as_product
 from epicore.analysis.signs import find_sign
 from epicore.model import Model
 
@@ -38,10 +39,9 @@ def find_lyapunov(model: Model, equilibrium: Point, domain: Domain) -> LyapunovA
         A complete proof, or None if no candidate gave one.
     """
     centre = as_centre(model, equilibrium)
-    parts = generators(*model.rhs) - set(centre)
-    if any(part.has(*centre) for part in parts):
+    if not is_well_posed(model, centre, domain):
         return None
-    centre = {s: sp.S.Zero if factored(domain.reduce(v)) == 0 else v for s, v in centre.items()}
+    centre = {s: sp.S.Zero if as_product(domain.reduce(v)) == 0 else v for s, v in centre.items()}
     tried = set()
     for weights in _candidates(model, centre):
         scale = find_sign(sp.Add(*weights.values()), domain)
@@ -63,12 +63,12 @@ def assume_equilibrium(
     """
     zero = set(absent)
     centre = {
-        state: sp.S.Zero if state.name in zero else sp.Dummy(f"{state.name}_star")
+        state: sp.S.Zero if state.name in zero else sp.Dummy(starred(state).name)
         for state in model.state_symbols
     }
     domain = domain.including(positive=[level for level in centre.values() if level != 0])
     for rate in reversed(model.rhs):
-        balance = factored(domain.reduce(rate.xreplace(centre)))
+        balance = as_product(domain.reduce(rate.xreplace(centre)))
         domain = assume(domain, sp.Eq(balance, 0))
     return centre, domain
 
@@ -93,7 +93,7 @@ def _linear_weights(field: Weights, centre: Centre) -> Iterator[Weights]:
     jacobian = slopes.xreplace(centre)
     if jacobian.has(sp.nan, sp.zoo):
         return
-    jacobian = jacobian.applyfunc(factored)
+    jacobian = jacobian.applyfunc(as_product)
     blocks = jacobian.strongly_connected_components()
     nonlinear = [block for block in blocks if slopes[block, :].has(*centre)]
     # New infections make a rate depend on the states that are present.
@@ -130,12 +130,12 @@ def _solve(unknowns: Weights, equations: list[sp.Expr]) -> Weights:
     """Satisfy each homogeneous equation in turn, unless it forces a weight to zero."""
     weights = dict(unknowns)
     for equation in equations:
-        current = factored(equation.xreplace({unknowns[s]: w for s, w in weights.items()}))
+        current = as_product(equation.xreplace({unknowns[s]: w for s, w in weights.items()}))
         for unknown in reversed(unknowns.values()):
             if parts := current.has(unknown) and linear_parts(current, unknown):
                 change = {unknown: -parts[1] / parts[0]}
-                solved = {state: factored(w.xreplace(change)) for state, w in weights.items()}
+                solved = {state: as_product(w.xreplace(change)) for state, w in weights.items()}
                 weights = weights if 0 in solved.values() else solved
                 break
     ones = dict.fromkeys(unknowns.values(), sp.S.One)
-    return {state: factored(weight.xreplace(ones)) for state, weight in weights.items()}
+    return {state: as_product(weight.xreplace(ones)) for state, weight in weights.items()}

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import add
 
 import sympy as sp
 from flint import fmpq
 
-from epicore.analysis.rational import Ratio, Ring
+from epicore.analysis.products import ProductRing, as_product, multiply
+from epicore.analysis.rational import Ring
 
 Exponents = tuple[int, ...]
 
@@ -24,8 +27,8 @@ def monomial(variables: Sequence[sp.Expr], powers: Sequence[int]) -> sp.Expr:
 
 def numerator_factors(expr: sp.Expr) -> list[sp.Expr]:
     """Return the distinct irreducible factors of the numerator of `expr`."""
-    ring = Ring([expr])
-    return [ring.expanded(part) for part, _ in ring.ratio(expr).top.factor()[1]]
+    ring = ProductRing([expr])
+    return [ring.expanded(ring.irreducibles[i]) for i, k in ring.product(expr)[1].items() if k > 0]
 
 
 def collect(
@@ -40,22 +43,67 @@ def collect(
     divisor : Expr
         The factors of the denominator that hold a variable and are not monomials; often 1.
     """
-    ring, count = Ring([expr], variables), len(variables)
-    ratio = ring.ratio(expr)
-    shift = [int(k) for k in ratio.bottom.term_content().degrees()[:count]]
-    content, parts = ratio.bottom.factor()
-    constant, divisor = ring.context.constant(content), sp.S.One
-    for part, power in parts:
-        if not any(part.degrees()[:count]):
-            constant *= part**power
-        elif len(part) > 1:
-            divisor *= ring.expanded(part) ** int(power)
+    spread = distribute(expr, tuple(variables))
+    if spread is not None:
+        return {k: c for k, terms in spread.items() if (c := as_product(terms)) != 0}, sp.S.One
+
+    ring, count = ProductRing([expr], variables), len(variables)
+    number, powers = ring.product(expr)
+    shift = [powers.get(i, 0) for i in range(count)]
+    mixed = {
+        i: k
+        for i, k in powers.items()
+        if i >= count and any(ring.irreducibles[i].degrees()[:count])
+    }
+    constant = number, {i: k for i, k in powers.items() if i >= count and i not in mixed}
     groups: dict[Exponents, dict[Exponents, fmpq]] = {}
-    for powers, coefficient in ratio.top.terms():
-        key = tuple(int(k) - s for k, s in zip(powers, shift, strict=False))
-        groups.setdefault(key, {})[(0,) * count + powers[count:]] = coefficient
-    tops = {key: ring.context.from_dict(terms) for key, terms in groups.items()}
-    return {key: ring.factored(Ratio(top, constant)) for key, top in tops.items()}, divisor
+    for exponents, coefficient in (number * ring.multiplied(mixed)).terms():
+        key = tuple(int(k) + s for k, s in zip(exponents, shift, strict=False))
+        groups.setdefault(key, {})[(0,) * count + exponents[count:]] = coefficient / number
+    tops = {key: ring.factorise(ring.context.from_dict(terms)) for key, terms in groups.items()}
+    divisor = ring.written((fmpq(1), {i: -k for i, k in mixed.items() if k < 0}))
+    return {key: ring.written(multiply(top, constant)) for key, top in tops.items()}, divisor
+
+
+def is_zero(expr: sp.Expr, variables: Sequence[sp.Expr] = ()) -> bool:
+    """Say whether `expr` cancels to zero; naming the states as `variables` makes that quicker."""
+    return not collect(expr, variables)[0]
+
+
+def distribute(expr: sp.Expr, variables: tuple[sp.Expr, ...]) -> dict[Exponents, sp.Expr] | None:
+    """Like `collect`, with coefficients left as they come; None if there would be a divisor."""
+    if expr in variables:
+        return {tuple(int(expr == variable) for variable in variables): sp.S.One}
+    is_power = expr.is_Pow and expr.exp.is_Integer
+    if not (expr.is_Add or expr.is_Mul or is_power) or not expr.has(*variables):
+        return {(0,) * len(variables): expr}
+    parts = []
+    for arg in [expr.base] if is_power else expr.args:
+        if (part := distribute(arg, variables)) is None:
+            return None
+        parts.append(part)
+    if is_power and len(parts[0]) == 1:
+        return {tuple(k * int(expr.exp) for k in key): c**expr.exp for key, c in parts[0].items()}
+    if is_power and expr.exp < 0:
+        return None
+    if expr.is_Add:
+        return _gathered(term for part in parts for term in part.items())
+    return reduce(_convolved, parts * int(expr.exp) if is_power else parts)
+
+
+def _convolved(
+    left: dict[Exponents, sp.Expr], right: dict[Exponents, sp.Expr]
+) -> dict[Exponents, sp.Expr]:
+    return _gathered(
+        (tuple(map(add, j, k)), a * b) for j, a in left.items() for k, b in right.items()
+    )
+
+
+def _gathered(terms: Iterable[tuple[Exponents, sp.Expr]]) -> dict[Exponents, sp.Expr]:
+    groups: dict[Exponents, list[sp.Expr]] = {}
+    for key, coefficient in terms:
+        groups.setdefault(key, []).append(coefficient)
+    return {key: sp.Add(*coefficients) for key, coefficients in groups.items()}
 
 
 def linear_parts(expr: sp.Expr, variable: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:

@@ -1,8 +1,7 @@
 """Exact proofs that an expression keeps one sign throughout a domain.
 
-The expression is brought to lowest terms. Its numerator and denominator, or else each of their
-factors, must then be a square or have coefficients of one sign (see `expansion`). None means
-that no proof was found, never that the statement is false.
+The expression is factored. Each factor must then be a square or have coefficients of one sign
+(see `expansion`). None means that no proof was found, never that the statement is false.
 """
 
 from __future__ import annotations
@@ -12,14 +11,17 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
-from flint import fmpq_mpoly
+from flint import fmpq
 
 from epicore.analysis.domain import NONNEGATIVE, POSITIVE, REAL, Domain
 from epicore.analysis.expansion import Box, Expansion
 from epicore.analysis.monomials import generators
-from epicore.analysis.rational import Ring
+from epicore.analysis.products import Factors, ProductRing, multiply
 from epicore.model.latex import latex
 
+Parts = list[tuple[Expansion | sp.Expr, int]]
+
+_MOST_TERMS = 20_000
 _MOST_TERMS_SHOWN = 16
 
 
@@ -49,7 +51,7 @@ class SignCertificate:
     @property
     def term_count(self) -> int:
         """The number of positive terms in the certificate."""
-        return sum(len(expansion.terms) for expansion, _ in self.factors)
+        return sum(len(e.terms) for e, _ in self.factors if len(e.terms) > 1) or 1
 
     @property
     def form(self) -> sp.Expr:
@@ -61,15 +63,13 @@ class SignCertificate:
         """Multiply the certificate out, and compare it with the expression."""
         reduced = self.domain.reduce(self.expression)
         distances = (d for expansion, _ in self.factors for d in expansion.distances)
-        ring = Ring([reduced, *distances])
-        ratio = ring.ratio(reduced)
-        top, bottom = ratio.top, ratio.bottom
+        ring = ProductRing([reduced, *distances])
         bases = [(e.sign * e.evaluate(ring), power) for e, power in self.factors]
         bases += [(ring.ratio(base).top, power) for base, power in self.squares]
-        above = math.prod((b**k for b, k in bases if k > 0), start=ring.context.constant(1))
-        below = math.prod((b**-k for b, k in bases if k < 0), start=ring.context.constant(1))
+        parts = [(ring.factorise(base), power) for base, power in bases]
+        raised = [(c**n, {i: k * n for i, k in powers.items()}) for (c, powers), n in parts]
         return (
-            top * below == self.sign * above * bottom
+            ring.product(reduced) == multiply((fmpq(self.sign), {}), *raised)
             and all(c > 0 for expansion, _ in self.factors for _, c in expansion.terms)
             and all(power % 2 == 0 for _, power in self.squares)
         )
@@ -121,43 +121,49 @@ def find_sign(expr: sp.Expr, domain: Domain) -> SignCertificate | None:
     reduced = domain.reduce(expr)
     parts = generators(reduced)
     facts = [fact for fact in domain.nonzero if generators(fact) & parts]
-    ring = Ring([reduced, *facts])
+    ring = ProductRing([reduced, *facts])
     ranges = {part: _range(part, domain) or REAL for part in ring.variables if not part.is_Symbol}
     box = Box(ring, Domain((*domain.intervals, *ranges.items())))
-    ratio = ring.ratio(reduced)
-    top, bottom = ratio.top, ratio.bottom
-    if top.is_zero():
+    product = ring.product(reduced)
+    if product[0] == 0:
         return SignCertificate(expr, domain, 0, strict=False)
-
-    above, below = _split(top, box), _split(bottom, box)
-    if above is None or below is None:
+    parts_and_powers = _factor_by_factor(product, ring, box) or _all_at_once(product, ring, box)
+    if parts_and_powers is None:
         return None
-    parts_and_powers = [*above, *((part, -power) for part, power in below)]
     factors = tuple((p, k) for p, k in parts_and_powers if isinstance(p, Expansion))
     squares = tuple((p, k) for p, k in parts_and_powers if not isinstance(p, Expansion))
     # The denominator divides a product of divisors that `is_defined` has shown not to vanish.
     known = [e for fact in facts if (e := box.expand(ring.ratio(fact).top))]
     strict = all(
         box.never_vanishes(part, known) if isinstance(part, Expansion) else part in facts
-        for part, _ in above
+        for part, power in parts_and_powers
+        if power > 0
     )
     sign = math.prod(expansion.sign ** abs(power) for expansion, power in factors)
-    proof = SignCertificate(expr, domain, sign, strict, factors, squares)
-    return proof if proof.verify() else None
+    return SignCertificate(expr, domain, sign, strict, factors, squares)
 
 
-def _split(polynomial: fmpq_mpoly, box: Box) -> list[tuple[Expansion | sp.Expr, int]] | None:
-    """Write a polynomial as a product of expansions and squares."""
-    if whole := box.expand(polynomial):
-        return [(whole, 1)]
-    content, factors = polynomial.factor()
-    parts: list[tuple[Expansion | sp.Expr, int]] = []
-    for part, power in [(box.ring.context.constant(content), 1), *factors]:
-        expansion = box.expand(part, polya=True)
+def _factor_by_factor(product: Factors, ring: ProductRing, box: Box) -> Parts | None:
+    """Write each factor as an expansion, or else as a square."""
+    number, powers = product
+    factors = [(ring.context.constant(number), 1)]
+    parts: Parts = []
+    for part, power in factors + [(ring.irreducibles[i], k) for i, k in powers.items()]:
+        expansion = box.expand(part, polya=bool(power % 2))
         if expansion is None and power % 2:
             return None
-        parts.append((expansion or box.ring.expanded(part), int(power)))
+        parts.append((expansion or ring.expanded(part), power))
     return parts
+
+
+def _all_at_once(product: Factors, ring: ProductRing, box: Box) -> Parts | None:
+    """Expand the whole numerator and denominator: x³ + y³ has a sign that its factors hide."""
+    number, powers = product
+    if math.prod(len(ring.irreducibles[i]) ** abs(k) for i, k in powers.items()) > _MOST_TERMS:
+        return None
+    top = box.expand(number * ring.multiplied(powers))
+    bottom = top and box.expand(ring.multiplied({i: -k for i, k in powers.items()}))
+    return [(top, 1), (bottom, -1)] if top and bottom else None
 
 
 def _range(part: sp.Expr, domain: Domain) -> sp.Interval | None:

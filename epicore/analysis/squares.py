@@ -7,14 +7,16 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from epicore.analysis.am_gm import MeanGap, find_gaps
+from epicore.analysis.am_gm import MeanGap, find_gaps, starred
 from epicore.analysis.domain import Domain
-from epicore.analysis.monomials import collect, monomial
-from epicore.analysis.rational import factored, vanishes
+from epicore.analysis.monomials import collect, distribute, is_zero, linear_parts, monomial
+from epicore.analysis.products import as_product
 from epicore.analysis.signs import find_sign, is_defined, prove_nonnegative, prove_positive
 from epicore.model.latex import latex
 
 Centre = Mapping[sp.Symbol, sp.Expr]
+
+_LONGEST_WEIGHT = 24
 
 
 @dataclass(frozen=True)
@@ -30,21 +32,26 @@ class Product:
 
     def times(self, multiplier: sp.Expr) -> Product:
         """Return the product with one more factor."""
-        return Product(factored(multiplier * self.expression))
+        return Product(as_product(multiplier * self.expression))
 
     def verify(self, domain: Domain) -> bool:
         """Check that the product is non-negative."""
         return prove_nonnegative(self.expression, domain) is not None
 
-    @property
-    def readable(self) -> sp.Expr:
-        """The product with a leading minus sign moved into a difference, as in 1 - ρ."""
-        number, rest = self.expression.as_coeff_Mul()
-        sums = [part for part in sp.Mul.make_args(rest) if part.is_Add]
-        differences = [part for part in sums if any(map(_is_negated, part.args))]
-        if number < 0 and differences:
-            return sp.Mul(-number, rest / differences[0], -differences[0])
-        return self.expression
+    def summary(self, centre: Centre) -> tuple[sp.Expr, sp.Expr]:
+        """Return two factors of the product: the parameters' and the states', with S - S*."""
+        parts = []
+        for base, power in self.expression.as_powers_dict().items():
+            shifts = [
+                line[0] ** power * (state - starred(state)) ** power
+                for state, level in centre.items()
+                if base.is_Add
+                and (line := linear_parts(base, state))
+                and is_zero(line[0] * level + line[1])
+            ]
+            parts.append(shifts[0] if shifts else base**power)
+        weight, shape = sp.Mul(*parts).as_independent(*centre, as_Add=False)
+        return as_product(weight), shape
 
 
 Term = Product | MeanGap
@@ -57,6 +64,7 @@ class Decomposition:
     expression: sp.Expr
     domain: Domain
     terms: tuple[Term, ...]
+    centre: Centre
 
     @property
     def zeros(self) -> tuple[sp.Expr, ...]:
@@ -69,12 +77,24 @@ class Decomposition:
         return (
             is_defined(self.expression, self.domain)
             and all(term.verify(self.domain) for term in self.terms)
-            and vanishes(self.domain.reduce(self.expression - total))
+            and is_zero(self.domain.reduce(self.expression - total), tuple(self.centre))
         )
+
+    @property
+    def readable(self) -> tuple[sp.Expr, ...]:
+        """The terms for display, with S* for the centre, and c₁, c₂, ... for long weights."""
+        shown = []
+        for number, term in enumerate(self.terms, start=1):
+            weight, shape = term.summary(self.centre)
+            if sp.count_ops(weight) > _LONGEST_WEIGHT and not weight.has(*self.centre):
+                turned = prove_nonnegative(weight, self.domain) is None
+                weight = sp.Symbol(f"c_{number}") * (-1 if turned else 1)
+            shown.append(_without_leading_minus(weight, shape))
+        return tuple(shown)
 
     def latex(self) -> str:
         """Return the terms as rows for an ``aligned`` environment."""
-        return r" \\ &\quad + ".join(latex(term.readable) for term in self.terms) or "0"
+        return r" \\ &\quad + ".join(map(latex, self.readable)) or "0"
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle \begin{{aligned}} 0 &\le {self.latex()} \end{{aligned}}$"
@@ -93,18 +113,18 @@ def decompose(expr: sp.Expr, centre: Centre, domain: Domain) -> Decomposition | 
     if not is_defined(expr, domain):
         return None
     changes = {s: value for s, value in domain.substitutions if s not in centre}
-    point = {state: factored(sp.S(value).xreplace(changes)) for state, value in centre.items()}
+    point = {state: as_product(sp.S(value).xreplace(changes)) for state, value in centre.items()}
     terms = _split(expr.xreplace(changes), point, domain)
     if terms is None:
         return None
-    proof = Decomposition(expr, domain, tuple(terms))
+    proof = Decomposition(expr, domain, tuple(terms), point)
     return proof if proof.verify() else None
 
 
 def _split(expr: sp.Expr, centre: Centre, domain: Domain) -> list[Term] | None:
-    if vanishes(expr):
+    if is_zero(expr, tuple(centre)):
         return []
-    for method in (_by_absent_states, _above_level, _by_means, _as_product, _by_completing_square):
+    for method in (_by_absent_states, _above_level, _by_means, _as_one_term, _by_completing_square):
         if terms := method(expr, centre, domain):
             return terms
     return None
@@ -115,7 +135,8 @@ def _by_absent_states(expr: sp.Expr, centre: Centre, domain: Domain) -> list[Ter
     absent = [state for state, value in centre.items() if value == 0 and expr.has(state)]
     if not absent:
         return None
-    coefficients, divisor = collect(expr, absent)
+    spread = distribute(expr, tuple(absent))
+    coefficients, divisor = (spread, sp.S.One) if spread else collect(expr, absent)
     sign = find_sign(divisor, domain)
     if sign is None:
         return None
@@ -132,10 +153,10 @@ def _by_absent_states(expr: sp.Expr, centre: Centre, domain: Domain) -> list[Ter
 def _above_level(expr: sp.Expr, centre: Centre, domain: Domain) -> list[Term] | None:
     """Take out the value at the centre."""
     level = expr.xreplace(dict(centre))
-    if not prove_nonnegative(level, domain) or vanishes(level):
+    if not prove_nonnegative(level, domain) or is_zero(level):
         return None
     rest = _split(expr - level, centre, domain)
-    return None if rest is None else [*rest, Product(factored(level))]
+    return None if rest is None else [*rest, Product(as_product(level))]
 
 
 def _by_means(expr: sp.Expr, centre: Centre, domain: Domain) -> list[Term] | None:
@@ -143,17 +164,19 @@ def _by_means(expr: sp.Expr, centre: Centre, domain: Domain) -> list[Term] | Non
     gaps = find_gaps(expr, present, domain) if present else []
     if not gaps:
         return None
-    rest = factored(expr - sp.Add(*(gap.expression for gap in gaps)))
+    rest = expr - sp.Add(*(gap.expression for gap in gaps))
     # A sum of two ratios with product 1 reads better as a square.
-    terms: list[Term] = [Product(factored(g.expression)) if len(g.powers) == 2 else g for g in gaps]
-    if rest == 0:
+    terms: list[Term] = [
+        Product(as_product(g.expression)) if len(g.powers) == 2 else g for g in gaps
+    ]
+    if is_zero(rest, tuple(centre)):
         return terms
-    others = _as_product(rest, centre, domain) or _by_completing_square(rest, centre, domain)
+    others = _as_one_term(rest, centre, domain) or _by_completing_square(rest, centre, domain)
     return [*terms, *others] if others else None
 
 
-def _as_product(expr: sp.Expr, _centre: Centre, domain: Domain) -> list[Term] | None:
-    product = Product(factored(expr))
+def _as_one_term(expr: sp.Expr, _centre: Centre, domain: Domain) -> list[Term] | None:
+    product = Product(as_product(expr))
     return [product] if product.verify(domain) else None
 
 
@@ -165,11 +188,16 @@ def _by_completing_square(expr: sp.Expr, centre: Centre, domain: Domain) -> list
         a, b, c = (coefficients.get((power,), sp.S.Zero) for power in (2, 1, 0))
         if prove_positive(a, domain):
             others = {other: value for other, value in centre.items() if other != state}
-            rest = _split(factored(c - b**2 / (4 * a)), others, domain)
-            square = Product(factored(a * (state + b / (2 * a)) ** 2))
+            rest = _split(as_product(c - b**2 / (4 * a)), others, domain)
+            square = Product(as_product(a * (state + b / (2 * a)) ** 2))
             return None if rest is None else [square, *rest]
     return None
 
 
-def _is_negated(term: sp.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0] < 0)
+def _without_leading_minus(*factors: sp.Expr) -> sp.Expr:
+    """Multiply, moving a minus sign into a difference, as in 1 - ρ."""
+    number, rest = sp.Mul(*factors).as_coeff_Mul()
+    for part in sp.Mul.make_args(rest) if number < 0 else ():
+        if part.is_Add and any(term.as_coeff_Mul()[0] < 0 for term in part.args):
+            return sp.Mul(-number, rest / part, -part)
+    return number * rest

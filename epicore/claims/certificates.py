@@ -41,9 +41,9 @@ def decomposed(text: str, proof: Decomposition | None) -> Evidence:
     if proof is None:
         return exact(text, False)
     shown = {
-        f"term {number}": term.readable
-        for number, term in enumerate(proof.terms, start=1)
-        if sp.count_ops(term.readable) <= _MOST_OPERATIONS_SHOWN
+        f"term {number}": term
+        for number, term in enumerate(proof.readable, start=1)
+        if sp.count_ops(term) <= _MOST_OPERATIONS_SHOWN
     }
     return exact(text, proof.verify(), formulas=shown)
 
