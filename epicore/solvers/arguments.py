@@ -57,7 +57,7 @@ def absolute_tolerances(atol: PerState | None, states: tuple[str, ...]) -> Array
     """Return a positive tolerance for each state, or None to leave the choice to the solver."""
     if atol is None:
         return None
-    values = _per_state(atol, states, "atol")
+    values = per_state(atol, states, "atol")
     if min(values) <= 0:
         raise InputError("atol must be positive. Leave it out for a purely relative tolerance.")
     return np.array(values)
@@ -69,14 +69,15 @@ def orders(order: PerState, states: tuple[str, ...]) -> Array | None:
         return None
     if isinstance(order, Mapping):
         order = {**dict.fromkeys(states, 1.0), **order}
-    values = _per_state(order, states, "order")
+    values = per_state(order, states, "order")
     for value in values:
         if not 0 < value <= 1:
             raise InputError(f"The order must be above 0 and at most 1, not {value:g}.")
     return np.array(values) if min(values) < 1 else None
 
 
-def _per_state(given: PerState, states: tuple[str, ...], what: str) -> list[float]:
+def per_state(given: PerState, states: tuple[str, ...], what: str) -> list[float]:
+    """Return one number for each state, in order."""
     if isinstance(given, Mapping):
         if odd := set(given) ^ set(states):
             raise InputError(

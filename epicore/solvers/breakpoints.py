@@ -85,7 +85,7 @@ def next_breakpoint(address: int, count: int, p: Array, t: float, end: float, ce
 @inline
 def _differs(address: int, t: float, p: Array, first: Array, other: Array) -> bool:
     call(address, t, p, p, other)
-    for i in range(len(first)):  # noqa: SIM110 (numba has no generators)
+    for i in range(len(first)):
         if first[i] != other[i] and not (np.isnan(first[i]) and np.isnan(other[i])):
             return True
     return False

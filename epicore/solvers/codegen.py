@@ -5,6 +5,7 @@ Parameters are run-time arguments, so copies of a model that differ only in valu
 
 import functools
 import math
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -21,6 +22,7 @@ from epicore.solvers.source import function_source
 Array = NDArray[np.float64]
 Result = TypeVar("Result")
 
+_COMPILING = threading.Lock()  # or each thread of a sweep would compile the model
 _POINTER = numba.types.CPointer(numba.float64)
 _SIGNATURE = numba.void(numba.float64, _POINTER, _POINTER, _POINTER)
 
@@ -80,7 +82,9 @@ def compile_function(
     instructions: entry i of case l is at ``i * lanes + l`` in y, p and out.
     """
     outputs = [sympy.sympify(expression, strict=True) for expression in expressions]
-    address = _native(function_source(outputs, TIME, variables, parameters, lanes)).address
+    source = function_source(outputs, TIME, variables, parameters, lanes)
+    with _COMPILING:
+        address = _native(source).address
     return Compiled(address, len(variables) * lanes, len(parameters) * lanes, len(outputs) * lanes)
 
 

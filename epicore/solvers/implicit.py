@@ -6,6 +6,7 @@ import numpy as np
 
 from epicore.errors import ComputationError
 from epicore.model import Model
+from epicore.solvers.cancellation import checkpoint
 from epicore.solvers.codegen import Array, compile_jacobian, compile_rhs
 from epicore.solvers.explicit import SAME_TIME, TINY
 
@@ -44,6 +45,7 @@ def integrate_stiff(
             tight = max(rtol / 30, 1e-13)
             solver = method(slopes, t, y.copy(), end, rtol=tight, atol=atol, jac=matrix)
             for _ in range(_MOST_STEPS):
+                checkpoint()
                 try:
                     solver.step()
                 except ValueError:  # BDF's linear algebra met a nan

@@ -5,6 +5,7 @@ import numpy as np
 from epicore.errors import ComputationError
 from epicore.model import Model
 from epicore.solvers import explicit
+from epicore.solvers.cancellation import checkpoint
 from epicore.solvers.codegen import Array, compile_jacobian, compile_rhs
 from epicore.solvers.dormand_prince import STABILITY_LIMIT
 from epicore.solvers.explicit import EPSILON, FINISHED, NOT_FINITE, PAUSED, STEPS_PER_CALL
@@ -41,6 +42,7 @@ def integrate(
         status, t, h, rows = explicit.advance(rhs, p, y, t, end, h, times, out, rtol, atol)
         if status == FINISHED:
             return False
+        checkpoint()
         times, out, steps = times[rows:], out[rows:], steps + STEPS_PER_CALL
         jacobian = compile_jacobian(model)(t, y, p).reshape(len(y), len(y))
         jacobian = np.nan_to_num(jacobian, posinf=0, neginf=0)
@@ -51,7 +53,7 @@ def integrate(
         if remaining > _WORTH_SWITCHING and _is_stiff(jacobian, pace):
             if automatic:
                 fastest = np.abs(jacobian).sum(axis=1).max()
-                atol = np.maximum(atol, np.maximum(100 * EPSILON * np.abs(y), rounding / fastest))
+                atol = np.maximum(atol, np.maximum(EPSILON * np.abs(y), rounding / fastest))
             integrate_stiff(model, p, y, (t, end), times, out, rtol, atol)
             return True
         if status != PAUSED or (steps > _PATIENCE and remaining > _HOPELESS):
@@ -78,7 +80,7 @@ def _failure(model: Model, status: int, t: float, y: Array, p: Array) -> Computa
         ahead = 1e-9 * t
         undefined = ~np.isfinite(slopes) | ~np.isfinite(rhs(t + ahead, y + ahead * slopes, p))
         growth = np.nan_to_num(slopes / y, nan=0, posinf=0, neginf=0) * t
-    if np.abs(y).max() > 1e290 or (status != NOT_FINITE and growth.max() > 1e9):
+    if np.abs(y).max() > 1e290 or growth.max() > 1e9:
         culprit = np.argmax(np.abs(y) if np.abs(y).max() > 1e290 else growth)
         return ComputationError(
             f"The solution blows up near t = {t:.6g}: {model.states[culprit]} has reached "

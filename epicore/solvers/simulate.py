@@ -42,7 +42,7 @@ def simulate(
     t
         The output times: increasing, from 0 or later.
     order
-        The order of the Caputo derivative, in (0, 1]: one number, or one for each state.
+        The order of the Caputo derivative, from 0.05 to 1: one number, or one for each state.
     rtol
         The relative error allowed in each step.
     atol

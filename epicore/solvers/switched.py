@@ -4,6 +4,7 @@ import numpy as np
 
 from epicore.model import Model
 from epicore.solvers.breakpoints import RESOLUTION, compile_indicators, next_breakpoint
+from epicore.solvers.cancellation import checkpoint
 from epicore.solvers.codegen import (
     Array,
     Compiled,
@@ -67,6 +68,7 @@ def solve_switched(
     switches: list[Switch] = []
     row, stiff = 0, False
     while row < len(t):
+        checkpoint()
         for source in sources:
             switches += run.switch(source)
         if run.t >= end * (1 - SAME_TIME):

@@ -88,6 +88,23 @@ def schedules(
     return found
 
 
+def checked_changes(model: Model, changes: Changes) -> list[tuple[float, Values]]:
+    """Return the changes as pairs, in order of time."""
+    try:
+        given = changes.items() if isinstance(changes, Mapping) else changes
+        pairs = [(time, values) for time, values in given]
+    except (TypeError, ValueError):
+        raise InputError('Give changes as {time: {"name": value}}, or as such pairs.') from None
+    checked = [
+        (finite(t, "The time of a change"), _checked(model, values, f"The change at t = {t}"))
+        for t, values in pairs
+    ]
+    checked.sort(key=lambda change: change[0])
+    if checked and checked[0][0] < 0:
+        raise InputError(f"The change at t = {checked[0][0]:g} comes before the start.")
+    return checked
+
+
 def _checked(model: Model, values: Values, what: str) -> Values:
     if not isinstance(values, Mapping):
         raise InputError(f"{what} must give names and their new values, not {values!r}.")
@@ -109,19 +126,7 @@ class _Changes:
     cause = "change"
 
     def __init__(self, model: Model, changes: Changes) -> None:
-        try:
-            pairs = [
-                (t, v) for t, v in (changes.items() if isinstance(changes, Mapping) else changes)
-            ]
-        except (TypeError, ValueError):
-            raise InputError('Give changes as {time: {"name": value}}, or as such pairs.') from None
-        self._pending = [
-            (finite(t, "The time of a change"), _checked(model, values, f"The change at t = {t}"))
-            for t, values in pairs
-        ]
-        self._pending.sort(key=lambda change: change[0])
-        if self._pending and self._pending[0][0] < 0:
-            raise InputError(f"The change at t = {self._pending[0][0]:g} comes before the start.")
+        self._pending = checked_changes(model, changes)
 
     def next_time(self, now: Present) -> float:
         return self._pending[0][0] if self._pending else math.inf

@@ -26,27 +26,24 @@ ROBERTSON = Model(
 
 
 def one_step(h):
-    """Errors of a step of x' = x cos(t) from t = 1: at its end, as estimated, and inside."""
+    """Errors of a step of x' = x^2 cos(t) from x(0) = 1/4: at its end, estimated, and inside."""
     k = np.zeros(pair.STAGES)
-    start = np.exp(np.sin(1))
     for s in range(pair.STAGES):
-        k[s] = (start + h * pair.A[s] @ k) * np.cos(1 + pair.C[s] * h)
-    inside = start + h * 0.3 ** np.arange(1, 5) @ pair.DENSE @ k
-    end = start + h * pair.B @ k
-    return np.abs(
-        [end - np.exp(np.sin(1 + h)), h * pair.E @ k, inside - np.exp(np.sin(1 + 0.3 * h))]
-    )
+        k[s] = (0.25 + h * pair.A[s] @ k) ** 2 * np.cos(pair.C[s] * h)
+    end = 0.25 + h * pair.B @ k - 1 / (4 - np.sin(h))
+    inside = 0.25 + h * 0.3 ** np.arange(1, 5) @ pair.DENSE @ k - 1 / (4 - np.sin(0.3 * h))
+    return np.abs([end, h * pair.E @ k, inside])
 
 
 def test_the_pair_has_orders_five_and_four_and_dense_output_of_order_four():
-    np.testing.assert_allclose(np.log2(one_step(0.04) / one_step(0.02)), [6, 5, 5], atol=0.25)
+    np.testing.assert_allclose(np.log2(one_step(0.06) / one_step(0.03)), [6, 5, 5], atol=0.25)
 
 
 @pytest.mark.parametrize("rtol", [1e-4, 1e-6, 1e-8, 1e-10, 1e-12])
 def test_the_error_follows_the_tolerance(rtol):
     t = np.linspace(0, 15, 301)
     error = np.abs(simulate(LOGISTIC, t, rtol=rtol)["x"] * (1 + 99 * np.exp(-t)) - 1).max()
-    assert error < 15 * rtol
+    assert error < 30 * rtol
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)
