@@ -162,28 +162,32 @@ def _compile_events(model: Model) -> Compiled:
 
 
 class _Events:
-    """Each acts once. Its time is read anew at every stop, since parameters may have changed."""
+    """Times are read anew at every stop. An event whose time has been moved on acts again."""
 
     cause = "event"
 
     def __init__(self, model: Model) -> None:
         self._model, self._function = model, _compile_events(model)
-        self._pending = list(range(len(model.events)))
+        self._acted, self._count = [-math.inf] * len(model.events), 0
 
     def _first(self, now: Present) -> tuple[float, int]:
-        times = self._function(now.t, now.y, now.p).tolist()
-        for index in self._pending:
-            if math.isnan(times[index]):
+        times = self._function(now.t, now.y, now.p)[: len(self._acted)].tolist()
+        ahead = []
+        for index, (time, acted) in enumerate(zip(times, self._acted, strict=True)):
+            if math.isnan(time):
                 raise InputError(f"The time of event {index + 1} is not a number.")
-        ahead = [(times[i], i) for i in self._pending if times[i] >= now.t * (1 - SAME_TIME)]
+            if time >= now.t * (1 - SAME_TIME) and time > acted * (1 + SAME_TIME):
+                ahead.append((now.t if time <= now.t * (1 + SAME_TIME) else time, index))
         return min(ahead, default=(math.inf, -1))
 
     def next_time(self, now: Present) -> float:
-        return self._first(now)[0] if self._pending else math.inf
+        return self._first(now)[0]
 
     def act(self, now: Present) -> Values:
         index, events = self._first(now)[1], self._model.events
-        self._pending.remove(index)
+        self._acted[index], self._count = now.t, self._count + 1
+        if self._count > MOST_REPEATS:
+            raise InputError(f"Events have acted {MOST_REPEATS:,} times by t = {now.t:g}.")
         offset = len(events) + sum(len(event.assignments) for event in events[:index])
         results = self._function(now.t, now.y, now.p)[offset:].tolist()
         values = dict(zip(events[index].assignments, results, strict=False))

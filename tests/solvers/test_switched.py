@@ -76,6 +76,11 @@ def test_events_at_one_time_act_in_order_and_may_move_later_ones():
     assert list(solution["x"]) == [1, 20, 0]
 
 
+def test_an_event_that_moves_its_own_time_repeats():
+    model = GROWTH.replace(events=[Event("T", {"x": "x + 1", "T": "2*T"})]).with_values(r=0)
+    assert [switch.time for switch in simulate(model, [0, 10]).switches] == [1, 2, 4, 8]
+
+
 def test_observables_use_the_parameters_in_force():
     model = GROWTH.replace(definitions={"flow": "r*x"}, outputs=["flow"])
     solution = simulate(model, [0, 1, 2], changes={1: {"r": -1}})
