@@ -8,6 +8,7 @@ backward, lying where R0 < 1, exactly when a > 0.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -84,7 +85,7 @@ def bifurcation(model: Model, parameter: str | None = None) -> Bifurcation:
         if (critical := _threshold(invasion, name)) is not None:
             return Bifurcation(*_coefficients(model, name, critical, name))
     if parameter is None:
-        scaled, name = _with_contact_factor(invasion)
+        scaled, name = with_contact_factor(model)
         if (critical := _threshold(invasion_of(scaled), name)) is not None:
             return Bifurcation(*_coefficients(scaled, name, critical, None))
     raise InputError(f"No value of {parameter or 'the transmission rates'} brings R0 to 1.")
@@ -110,12 +111,16 @@ def _candidates(invasion: Invasion) -> list[str]:
     return [p.name for p in sorted(best, key=lambda p: (rank(p)[:2], enters_twice(p)))]
 
 
-def _with_contact_factor(invasion: Invasion) -> tuple[Model, str]:
+def with_contact_factor(original: Model) -> tuple[Model, str]:
+    """Return the model with a new parameter that scales every contact term, and its name."""
+    invasion = invasion_of(original)
     dynamics, new = invasion.dynamics, invasion.infection.new_infections
     shapes = {term.shape for rate in new.values() for term in dynamics.split(rate)}
     shapes -= set(dynamics.states)
     taken = [*dynamics.model.states, *dynamics.model.parameters]
-    factor = sp.Symbol(max(taken, key=len) + "_factor")
+    factor = next(
+        x for k in count(1) if (x := sp.Symbol("contacts" + "_" * (k - 1))).name not in taken
+    )
 
     def scaled(rate: sp.Expr) -> sp.Expr:
         return sp.Add(

@@ -10,7 +10,7 @@ from epicore.analysis.evaluator import Array, Evaluator
 from epicore.analysis.terms import Splitter, Term, conservation_laws
 from epicore.errors import InputError
 from epicore.model import Model
-from epicore.model.expression import TIME, exact
+from epicore.model.expression import TIME, Delayed, exact
 
 
 class Dynamics:
@@ -72,7 +72,7 @@ class Dynamics:
     @cached_property
     def exact_rates(self) -> dict[sp.Symbol, sp.Expr]:
         """The equations at the parameter values, with irrational constants rounded."""
-        return {x: _rationalised(rate.xreplace(self.values)) for x, rate in self.rates.items()}
+        return {x: rationalised(rate.xreplace(self.values)) for x, rate in self.rates.items()}
 
     @cached_property
     def start(self) -> dict[sp.Symbol, sp.Expr]:
@@ -89,6 +89,21 @@ class Dynamics:
     def laws(self) -> sp.Matrix:
         """The linear totals of the core that are conserved at the parameter values."""
         return conservation_laws([self.exact_rates[x] for x in self.core], self.core)
+
+    def conserved(self, laws: sp.Matrix, states: Sequence[sp.Symbol]) -> list[sp.Expr]:
+        """Return the equations that keep the totals ``laws`` of a steady state as they began.
+
+        With ``S' = γ I(t - τ) - ...`` and ``I' = ... - γ I``, the total S + I leaves out those
+        on their way back to S. In a steady state, as in the constant history, they number γτI.
+        """
+        equations = totals(laws, states, self.start)
+        delayed = dict(zip(self.states, self.model.rhs, strict=True))
+        for row in range(laws.rows if self.model.delayed else 0):
+            change = laws[row, :].dot([delayed[x] for x in states])
+            waiting = sp.Add(*(_lag(t.shape) * t.expression for t in self.split(change)))
+            waiting = self.undelayed(waiting)
+            equations[row] += waiting - waiting.xreplace(self.start)
+        return equations
 
     @cached_property
     def field(self) -> Evaluator:
@@ -118,7 +133,12 @@ def as_array(matrix: sp.Matrix) -> Array:
     return np.array(list(matrix), float).reshape(matrix.shape)
 
 
-def _rationalised(expression: sp.Expr) -> sp.Expr:
+def _lag(shape: sp.Expr) -> sp.Expr:
+    return min((past.lag for past in shape.atoms(Delayed)), key=str, default=sp.S.Zero)
+
+
+def rationalised(expression: sp.Expr) -> sp.Expr:
+    """Round each irrational constant, the same way wherever it stands."""
     constants = expression.atoms(sp.Function, sp.Pow, sp.NumberSymbol)
     values = {x: complex(x) for x in constants if x.is_number}
     if expression.has(sp.zoo, sp.nan) or any(value.imag for value in values.values()):

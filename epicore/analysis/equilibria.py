@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from epicore.analysis.budget import OutOfTimeError, within
-from epicore.analysis.dynamics import Dynamics, as_array, dynamics_of, totals
+from epicore.analysis.dynamics import Dynamics, as_array, dynamics_of, rationalised
 from epicore.analysis.elimination import Branch, triangular_systems
 from epicore.analysis.equilibrium_search import search
 from epicore.analysis.evaluator import Array, Evaluator
@@ -82,7 +82,7 @@ def symbolic_equilibria(model: Model) -> tuple[SymbolicEquilibrium, ...]:
     """
     dynamics, invasion = dynamics_of(model), _invasion(model)
     core, rates = dynamics.core, [dynamics.rates[x] for x in dynamics.core]
-    fixed = totals(conservation_laws(rates, core), core, dynamics.start)
+    fixed = dynamics.conserved(conservation_laws(rates, core), core)
     last = invasion.infection.infected if invasion else ()
     found = [b.formulas(dynamics.values) for b in triangular_systems(rates + fixed, core, last)]
     found.sort(key=lambda pair: sum(value != 0 for value in pair[0].values()))
@@ -123,7 +123,8 @@ def _exact(
 ) -> tuple[list[tuple[Array, tuple[sp.Symbol, ...]]], bool]:
     core, found, complete = dynamics.core, [], True
     equations = [dynamics.exact_rates[x] for x in core]
-    equations += totals(dynamics.laws, core, dynamics.model.exact_initial)
+    fixed = dynamics.conserved(dynamics.laws, core)
+    equations += [rationalised(total.xreplace(dynamics.values)) for total in fixed]
     for branch in triangular_systems(equations, core):
         for chosen in _choices(dynamics, branch, healthy):
             states = [np.array([p[x] for x in core], float) for p in branch.points(chosen)]
@@ -161,6 +162,8 @@ def _classify(
     for counter in set(dynamics.states) - set(dynamics.core):
         if not at_rest(Evaluator([dynamics.rates[counter]], dynamics.core, dynamics.values), point):
             del levels[counter.name]
+    if invasion is None or any(levels[x] != invasion.summary.levels[x] for x in levels):
+        levels |= _counted(dynamics, levels)
     infected = None
     if invasion is not None:
         infected = tuple(x for x in invasion.summary.infected if levels[x] > 0)
@@ -171,3 +174,17 @@ def _classify(
         if (sides > 0).any() or (sides == 0).sum() <= len(free):
             stable = not (sides > 0).any()
     return Equilibrium(levels, stable, tuple(eigenvalues.tolist()), infected, tuple(map(str, free)))
+
+
+def _counted(dynamics: Dynamics, levels: Mapping[str, float]) -> dict[str, float]:
+    """Return the counters that a conserved total fixes, such as R in ``S + I + R``."""
+    states = [x for x in dynamics.states if x.name in levels]
+    places = [k for k, x in enumerate(states) if x not in dynamics.core]
+    if not places:
+        return {}
+    laws = conservation_laws([dynamics.exact_rates[x] for x in states], states)
+    excess = Evaluator(dynamics.conserved(laws, states), states, dynamics.values)
+    point = np.array([levels[x.name] for x in states])
+    shift = np.linalg.lstsq(as_array(laws)[:, places], -excess(point), rcond=None)[0]
+    values = point[places] + np.where(np.abs(shift) > 1e-12 * point.max(), shift, 0)
+    return {states[k].name: max(x, 0.0) for k, x in zip(places, values.tolist(), strict=True)}

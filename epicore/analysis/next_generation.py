@@ -6,7 +6,7 @@ Driessche and Watmough, 2002).
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -38,6 +38,8 @@ class NextGeneration:
         The reproduction number of each strain or separate group. R0 is their maximum.
     levels, disease_free
         The disease-free state, as numbers and as formulas.
+    ties
+        Equalities between parameters, such as of birth and death rates, that the formulas need.
     assumptions
         Each hypothesis of the method, and whether it holds at the parameter values.
     sensitivity
@@ -54,6 +56,7 @@ class NextGeneration:
     r0: sp.Expr | None = None
     parts: tuple[sp.Expr, ...] = ()
     disease_free: Mapping[sp.Symbol, sp.Expr] | None = None
+    ties: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     F: sp.Matrix | None = None
     V: sp.Matrix | None = None
     K: sp.Matrix | None = None
@@ -223,7 +226,7 @@ def _with_formulas(invasion: Invasion) -> NextGeneration:
     if ties:
         tied = ", ".join(f"{name} = {value}" for name, value in ties.items())
         note = f"The formulas use the disease-free state for {tied}, as the values have it."
-        result = replace(result, notes=(*result.notes, note))
+        result = replace(result, ties=ties, notes=(*result.notes, note))
     kernel = _product(gains, losses, values)
     parts = spectral_radii(kernel, values)
     result = replace(result, disease_free=state or None, F=gains, V=losses, K=kernel)

@@ -1,0 +1,146 @@
+"""An author's R0, against the derived one and the other conventions that are in use."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import combinations, islice
+
+import numpy as np
+import sympy as sp
+
+from epicore.analysis.evaluator import Array, Evaluator
+from epicore.analysis.next_generation import NextGeneration, invasion_of, next_generation
+from epicore.analysis.rational import shortest
+from epicore.claims import Evidence, counterexample, exact, number, remark, sampled
+from epicore.claims.comparison import same_digits, same_formula
+from epicore.errors import InputError
+from epicore.model import Model
+from epicore.referee.clock import attempt
+from epicore.referee.report import Report
+from epicore.referee.setting import Setting
+
+Convention = tuple[str, sp.Expr | None, Callable[[Model], float]]
+
+_MOST_DEBATED = 3
+_TOLERANCE = 1e-8
+
+
+def at_disease_free(formula: sp.Expr, found: NextGeneration) -> sp.Expr:
+    """Read each state in a formula, such as S or those in N, as its disease-free level."""
+    levels = {sp.Symbol(name): sp.Rational(level) for name, level in found.levels.items()}
+    return formula.xreplace(dict(found.disease_free or levels))
+
+
+def _generation(report: Report) -> NextGeneration:
+    if report.generation.value is None:
+        raise InputError(report.generation.reason)
+    return report.generation.value
+
+
+def _conventions(report: Report) -> Iterator[Convention]:
+    """Yield the derived R0, then others that cross 1 exactly where it does."""
+    model, found = report.model, _generation(report)
+    invasion = invasion_of(model)
+
+    def value(other: Model, power: int = 1, **split: object) -> float:
+        return invasion_of(other.replace(**split) if split else other).value ** power
+
+    yield "", found.r0, value
+    if all(entry == 0 for entry in invasion.F.diagonal()) and len(found.new_infections) > 1:
+        kernel = np.linalg.solve(
+            *reversed(invasion.entries(invasion.point).reshape(2, *invasion.F.shape))
+        )
+        if abs(kernel.trace()) < 1e-12 * found.value:
+            note = "It counts a whole cycle from host to host, so it is the square of ours."
+            yield note, found.r0 and found.r0**2, partial(value, power=2)
+    debated = invasion.infection.debatable[:_MOST_DEBATED]
+    for count in range(1, len(debated) + 1):
+        for chosen in combinations(debated, count):
+            new = dict(found.new_infections)
+            for state, term, counted in chosen:
+                new[state.name] = new.get(state.name, 0) + (-term if counted else term)
+            split = {"infected": found.infected, "new_infections": new}
+            other = attempt(lambda split=split: next_generation(model.replace(**split))).value  # type: ignore[misc]
+            if other and all(other.assumptions.values()):
+                terms = ", ".join(f"{term} in {state}'" for state, term, _ in chosen)
+                note = f"It puts {terms} on the other side of the split into F and V."
+                yield note, other.r0, partial(value, **split)
+
+
+def judge_value(digits: str, report: Report) -> Iterator[Evidence]:
+    """Compare a printed value, to its digits."""
+    values = ((note, value(report.model)) for note, _, value in _conventions(report))
+    fits = next((pair for pair in values if same_digits(digits, pair[1])), None)
+    note, value = fits or ("", _generation(report).value)
+    yield number(f"R0 = {digits}; we obtain {value:.8g}. {note}".strip(), digits, value, name="r0")
+
+
+def judge_formula(
+    written: sp.Expr, report: Report, setting: Setting, seconds: float
+) -> Iterator[Evidence]:
+    """Prove a formula equal to R0, or give values at which it is not."""
+    found, symbols = _generation(report), list(setting.values)
+    claimed = at_disease_free(written, found)
+    evaluate = Evaluator([claimed], symbols)
+
+    def mismatch(
+        formula: sp.Expr | None, value: Callable[[Model], float]
+    ) -> tuple[Array, float] | None:
+        derived = None if formula is None else Evaluator([formula], symbols)
+        for case in islice(setting.cases(), 200 if derived else 8):
+            true = (
+                derived(case)[0]
+                if derived
+                else attempt(partial(value, setting.model_at(case))).value
+            )
+            if derived and not true >= 0:
+                continue
+            differs = true is not None and not np.isclose(evaluate(case)[0], true, _TOLERANCE, 0)
+            if differs and (not derived or _is_real(setting, case, true, value)):
+                return case, true
+        return None
+
+    misses = []
+    for note, formula, value in _conventions(report):
+        if miss := mismatch(formula, value):
+            misses.append(miss)
+            continue
+        pair = (setting.reduce(claimed), formula and setting.reduce(formula))
+        if formula is not None and attempt(partial(_same, *pair), seconds).value:
+            yield exact(f"It equals the derived R0 {setting.scope}. {note}".strip(), not miss)
+        else:
+            yield sampled(f"It equals R0 in every sampled case. {note}".strip(), not miss)
+        return
+    case, true = misses[0]
+    stated = float(evaluate(case)[0])
+    formulas = {"stated": written}
+    if found.r0 is not None:
+        formulas["derived"] = found.r0
+        ratio = attempt(lambda: shortest(claimed / found.r0, setting.values), seconds).value
+        if ratio is not None and sp.count_ops(ratio) < sp.count_ops(found.r0):
+            formulas["stated / derived"] = ratio
+    yield counterexample(
+        f"The formula gives {stated:.8g} where R0 is {true:.8g}.",
+        setting.describe(case),
+        hypotheses={},
+        conclusion_holds=np.isclose(stated, true, _TOLERANCE, 0),
+        values={"stated": stated, "r0": true},
+        formulas=formulas,
+    )
+    if (stated < 1) != (true < 1):
+        yield remark("The two lie on opposite sides of 1, so the conclusion changes.")
+
+
+def _is_real(setting: Setting, case: Array, true: float, value: Callable[[Model], float]) -> bool:
+    """Confirm the derived formula's value numerically: it may hold on one branch only."""
+    again = attempt(partial(value, setting.model_at(case))).value
+    return again is not None and bool(np.isclose(again, true, 1e-6, 0))
+
+
+def _same(claimed: sp.Expr, derived: sp.Expr) -> bool:
+    if isinstance(claimed, sp.Max) and isinstance(derived, sp.Max):
+        matches = np.array([[_same(a, b) for a in claimed.args] for b in derived.args])
+        return bool(matches.any(axis=0).all() and matches.any(axis=1).all())
+    # Both are positive where they were sampled, and squares are free of the outer root.
+    if derived.as_coeff_Mul()[1].is_Pow and same_formula(claimed**2, derived**2):
+        return True
+    return bool(same_formula(claimed, derived))

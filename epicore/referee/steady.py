@@ -1,0 +1,109 @@
+"""Each equilibrium as the report shows it: named, with its delay and its order."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import sympy as sp
+
+from epicore.analysis.delay_linearisation import linearise
+from epicore.analysis.delay_margin import DelayMargin, critical_delay
+from epicore.analysis.delay_roots import dominant_root
+from epicore.analysis.dynamics import dynamics_of
+from epicore.analysis.equilibria import Equilibrium, SymbolicEquilibrium
+from epicore.analysis.evaluator import Evaluator
+from epicore.analysis.fractional import sector_test
+from epicore.model import Model
+from epicore.referee.clock import Outcome, attempt
+
+
+@dataclass(frozen=True)
+class Steady:
+    """An equilibrium, and its stability at the model's own delays.
+
+    Attributes
+    ----------
+    critical_order
+        The order of a Caputo derivative below which this unstable equilibrium would be stable.
+    """
+
+    name: str
+    point: Equilibrium
+    stable: bool | None
+    critical_order: float | None = None
+    margin: Outcome[DelayMargin] | None = None
+    formulas: SymbolicEquilibrium | None = None
+
+    @property
+    def critical_delay(self) -> float | None:
+        """The delay at which it turns from stable to oscillating."""
+        margin = self.margin.value if self.margin else None
+        if margin and margin.stable_without_delay and margin.crossing and margin.crossing.frequency:
+            return margin.crossing.delay
+        return None
+
+
+def describe(model: Model, points: Sequence[Equilibrium], seconds: float) -> list[Steady]:
+    """Name the equilibria, and work out what a delay or a fractional order does to each."""
+    kinds = [{None: "equilibrium", (): "disease-free"}.get(p.infected, "endemic") for p in points]
+    found, seen = [], Counter[str]()
+    for kind, point in zip(kinds, points, strict=True):
+        seen[kind] += 1
+        steady = Steady(
+            f"{kind} {seen[kind]}" if kinds.count(kind) > 1 else kind, point, point.stable
+        )
+        if model.delayed:
+            stable = attempt(partial(stable_with_delay, model, point.state), seconds).value
+            margin = attempt(partial(_margin, model, point.state), 2 * seconds)
+            steady = replace(steady, stable=stable, margin=margin)
+        elif point.stable is False:
+            dynamics = dynamics_of(model)
+            order = sector_test(
+                dynamics.field.jacobian(dynamics.vector(point.state))
+            ).critical_order
+            steady = replace(steady, critical_order=order if 1e-6 < order < 1 else None)
+        found.append(steady)
+    return found
+
+
+def _core(model: Model, state: Mapping[str, float]) -> tuple[Model, dict[str, float]]:
+    names, rates = (
+        [x.name for x in dynamics_of(model).core],
+        dict(zip(model.states, model.rhs, strict=True)),
+    )
+    levels = {name: state[name] for name in names}
+    return Model({name: rates[name] for name in names}, model.parameters, levels), levels
+
+
+def _margin(model: Model, state: Mapping[str, float]) -> DelayMargin:
+    return critical_delay(*_core(model, state))
+
+
+def stable_with_delay(model: Model, state: Mapping[str, float]) -> bool | None:
+    """Say on which side of the imaginary axis the rightmost characteristic root lies."""
+    linear = linearise(*_core(model, state))
+    growth = dominant_root(linear).real
+    return bool(growth < 0) if abs(growth) > 1e-10 * linear.speed else None
+
+
+def with_formulas(model: Model, steady: Steady, options: Sequence[SymbolicEquilibrium]) -> Steady:
+    """Attach the symbolic equilibrium that gives this one at the parameter values."""
+    dynamics = dynamics_of(model)
+    point = dynamics.vector(steady.point.state)
+    for option in options:
+        levels = Evaluator(list(option.state.values()), dynamics.core, dynamics.values)(point)
+        conditions = Evaluator(option.conditions, dynamics.core, dynamics.values)
+        solved = np.abs(conditions(point)) <= 1e-6 * np.abs(conditions.jacobian(point)) @ point
+        if np.allclose(levels, point, 1e-6, 0) and solved.all():
+            return replace(steady, formulas=option)
+    return steady
+
+
+def closed_form(steady: Steady) -> dict[sp.Symbol, sp.Expr] | None:
+    """Return the formulas of an equilibrium if they hold nothing but parameters."""
+    if steady.formulas is None:
+        return None
+    state = dict(steady.formulas.state)
+    return None if sp.Tuple(*state.values()).has(*state) else state
