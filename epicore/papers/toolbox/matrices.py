@@ -1,0 +1,95 @@
+"""Lemma 1.1 and Sections 5.1 and 5.3: Gershgorin's discs and additive compounds."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+import sympy as sp
+
+from epicore.analysis.compound import additive_compound
+from epicore.analysis.gershgorin import gershgorin_discs
+from epicore.analysis.polynomial import characteristic_polynomial
+from epicore.analysis.routh_hurwitz import is_stable
+from epicore.claims import Evidence, Paper, cross_check, identity, remark, sampled
+from epicore.papers.toolbox import samples
+from epicore.papers.toolbox.source import chapter
+
+
+def general_matrix(order: int) -> sp.Matrix:
+    """The matrix with entries a11, a12, ..."""
+    return sp.Matrix(order, order, lambda i, j: sp.Symbol(f"a{i + 1}{j + 1}"))
+
+
+def _by_definition(matrix: sp.Matrix) -> sp.Matrix:
+    """The derivative at h = 0 of the 2-by-2 minors of I + hA."""
+    h = sp.Dummy("h")
+    m, pairs = sp.eye(matrix.rows) + h * matrix, list(combinations(range(matrix.rows), 2))
+    minors = [[m[i, k] * m[j, l] - m[i, l] * m[j, k] for k, l in pairs] for i, j in pairs]
+    return sp.Matrix(minors).applyfunc(lambda minor: sp.expand(minor).coeff(h))
+
+
+@chapter.claim(
+    "thm-5.1", where="Theorem 5.1", statement="Every eigenvalue lies in one of Gershgorin's discs."
+)
+def discs_hold_the_eigenvalues(paper: Paper) -> Iterator[Evidence]:
+    inside, found = paper.formula("thm-5.1.disc"), []
+    for matrix in samples.matrices(paper):
+        discs = gershgorin_discs(matrix)
+        for z in np.linalg.eigvals(matrix):
+            # Eigenvalues can lie on the rim, so rounding must not push them out.
+            distances = (round(abs(z - float(disc.centre)), 6) for disc in discs)
+            pairs = zip(distances, discs, strict=True)
+            found.append(any(samples.holds(inside, distance=d, radius=k.radius) for d, k in pairs))
+    yield sampled(
+        f"All {len(found)} computed eigenvalues of {len(samples.matrices(paper))} seeded matrices "
+        "do. The theorem is classical, and we do not prove it again.",
+        all(found),
+    )
+    yield remark(
+        "Definition 5.2 calls each disc a closed ball and then writes ≠ for ≤, which may be the "
+        "transcription's slip. The discs are complex even when the matrix is real."
+    )
+
+
+@chapter.claim(
+    "compound",
+    where="Section 5.3",
+    statement="The second additive compounds for n = 2, 3 and 4 are as printed.",
+)
+def printed_compounds(paper: Paper) -> Iterator[Evidence]:
+    for order in (2, 3, 4):
+        yield identity(
+            f"For n = {order}, every entry follows from Definition 5.4.",
+            paper.formula(f"compound.{order}"),
+            _by_definition(general_matrix(order)),
+        )
+    yield cross_check(
+        "The library's rule for the entries gives the same matrices.",
+        all(additive_compound(a) == _by_definition(a) for a in map(general_matrix, (2, 3, 4))),
+    )
+    yield remark(
+        "In Definition 5.4, (I + hA)^k must be read as the matrix of k-by-k minors, not a power."
+    )
+
+
+@chapter.claim(
+    "lemma-1.1",
+    where="Lemma 1.1",
+    statement="A real matrix of order n is stable if and only if its second additive compound is "
+    "stable and (−1)ⁿ det A > 0.",
+)
+def compound_decides_stability(paper: Paper) -> Iterator[Evidence]:
+    second, agree, decisive = paper.formula("lemma-1.1.second_condition"), [], 0
+    for matrix in samples.matrices(paper):
+        order = len(matrix)
+        determinant = (-1) ** order * characteristic_polynomial(matrix)[-1]
+        compound = is_stable(additive_compound(matrix))
+        both = compound and samples.holds(second, n=order, det=determinant)
+        agree.append(both == (np.linalg.eigvals(matrix).real.max() < 0))
+        decisive += compound and not both
+    yield sampled(
+        f"The two conditions, decided exactly, agree with the computed eigenvalues of {len(agree)} "
+        f"seeded matrices. In {decisive} of them only the determinant shows the instability. The "
+        "lemma is classical, and we do not prove it again.",
+        all(agree),
+    )

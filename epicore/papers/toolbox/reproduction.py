@@ -1,0 +1,101 @@
+"""Section 5.2: the assumptions and the formula of the next-generation method."""
+
+from collections.abc import Iterator, Mapping
+
+import sympy as sp
+
+from epicore.analysis.next_generation import next_generation
+from epicore.analysis.polynomial import characteristic_polynomial
+from epicore.analysis.routh_hurwitz import routh_table
+from epicore.analysis.terms import Splitter
+from epicore.claims import Evidence, Paper, correction, exact, identity, measured
+from epicore.model import Model
+from epicore.papers.toolbox.samples import holds
+from epicore.papers.toolbox.source import chapter
+
+
+def _split(model: Model, new: Mapping[str, sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The thesis's F and V = V⁺ - V⁻, for every compartment."""
+    gains = [new.get(state, sp.S.Zero) for state in model.states]
+    return gains, [rate - gain for rate, gain in zip(model.rhs, gains, strict=True)]
+
+
+def _printed_matrix(
+    paper: Paper, model: Model, new: Mapping[str, sp.Expr], point: Mapping[sp.Symbol, sp.Expr]
+) -> sp.Matrix:
+    k = len(model.infected or ())
+    j_f, j_v = (
+        sp.Matrix(part[:k]).jacobian(model.state_symbols[:k]) for part in _split(model, new)
+    )
+    return (paper.printed["next-generation.sign"] * j_f * j_v.inv()).xreplace(point)
+
+
+def _inflow(model: Model, transfer: sp.Expr) -> sp.Expr:
+    terms = Splitter(model.state_symbols)(transfer)
+    return sp.Add(*(t.expression for t in terms if t.coefficient.subs(model.exact_parameters) > 0))
+
+
+def _vanish(paper: Paper, key: str, rates: list[sp.Expr], text: str) -> Evidence:
+    """The rates whose index j meets the condition ``key`` are zero."""
+    k = len(paper.model.infected or ())
+    chosen = [rate for j, rate in enumerate(rates, 1) if holds(paper.formula(key), j=j, k=k)]
+    return identity(text, [0] * len(chosen), chosen)
+
+
+@chapter.claim(
+    "next-generation",
+    where="Section 5.2",
+    statement="Under five assumptions on the rates, R0 is the spectral radius of −J_F J_V⁻¹.",
+)
+def next_generation_method(paper: Paper) -> Iterator[Evidence]:
+    model, derived = paper.model, next_generation(paper.model)
+    free = derived.disease_free or {}
+    yield identity(
+        "On an SEIR model, −J_F J_V⁻¹ is the usual matrix F V⁻¹: the sign makes up for counting V "
+        "as inflow less outflow.",
+        _printed_matrix(paper, model, derived.new_infections, free),
+        derived.K,
+        formulas={"R0": derived.r0},
+    )
+    gains, transfers = _split(model, derived.new_infections)
+    inflows = [_inflow(model, transfer).xreplace(free) for transfer in transfers]
+    slips = {
+        "no_new_infections": (
+            gains,
+            "F_j = 0",
+            "Assumption 3 should hold for j > k, the uninfected compartments, as the sentence "
+            "after it says. As printed it forbids all new infections, and R0 would always be 0.",
+        ),
+        "no_inflow": (
+            inflows,
+            "V⁺_j = 0 at the disease-free state",
+            "The second half of assumption 4 should hold for j ≤ k, the infected compartments, as "
+            "the sentence after it says. As printed it forbids births.",
+        ),
+    }
+    for key, (rates, what, text) in slips.items():
+        printed, mended = f"next-generation.{key}", f"mended.{key}"
+        yield correction(
+            text,
+            _vanish(paper, printed, rates, f"In the SEIR model, {what} for the printed j."),
+            _vanish(paper, mended, rates, f"In the SEIR model, {what} for the mended j."),
+            printed=paper.formula(printed),
+            right=paper.formula(mended),
+        )
+    allee, counts = paper.models["allee"], paper.printed["next-generation"]
+    point = allee.exact_parameters | allee.exact_initial
+    (r0,) = _printed_matrix(paper, allee, allee.new_infections, point)
+    table = routh_table(characteristic_polynomial(allee.jacobian.xreplace(point)))
+    yield correction(
+        "Section 5.2 announces five assumptions and lists four. The fifth is that the disease-free "
+        "state is stable when there are no new infections. Without it, R0 < 1 does not give "
+        "stability.",
+        measured("Every announced assumption is listed.", counts["announced"] == counts["listed"]),
+        exact(
+            f"A host population at its Allee threshold has R0 = {r0} and an unstable disease-free "
+            "equilibrium.",
+            all(rate.xreplace(point) == 0 for rate in allee.rhs) and r0 < 1 and table.right > 0,
+        ),
+        printed="assumptions 1 to 4",
+        right="also: with F = 0, every eigenvalue at the disease-free state has Re λ < 0",
+    )

@@ -1,0 +1,139 @@
+"""Section 1.4.3.1: the Routh-Hurwitz criterion and its two remarks."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import sympy as sp
+
+from epicore.analysis.descartes import sign_variations
+from epicore.analysis.routh_hurwitz import RouthTable, hurwitz_determinants, routh_table
+from epicore.claims import (
+    Evidence,
+    Paper,
+    correction,
+    counterexample,
+    identity,
+    refutation,
+    remark,
+    sampled,
+)
+from epicore.model.text import to_text
+from epicore.papers.toolbox.samples import KnownRoots, holds, polynomials
+from epicore.papers.toolbox.source import chapter
+
+_LAMBDA = sp.Symbol("λ")
+
+
+@lru_cache
+def _tables(paper: Paper) -> list[tuple[KnownRoots, RouthTable]]:
+    return [(sample, routh_table(sample.coefficients)) for sample in polynomials(paper)]
+
+
+def _is_regular(table: RouthTable) -> bool:
+    return not (table.zero_rows or table.zero_pivots)
+
+
+def _passes(condition: sp.Basic, table: RouthTable) -> bool:
+    column = table.first_column
+    return _is_regular(table) and all(holds(condition, entry=e, leading=column[0]) for e in column)
+
+
+def _example(coefficients: Sequence[int]) -> tuple[dict[str, str], list[sp.Expr]]:
+    """A polynomial for a card, and its exact roots."""
+    polynomial = sp.Poly(coefficients, _LAMBDA)
+    roots = polynomial.all_roots()
+    return {"P": to_text(polynomial.as_expr()), "roots": str(roots)}, roots
+
+
+@chapter.claim(
+    "criterion-1.1",
+    where="Criterion 1.1",
+    statement="All roots have negative real parts if and only if the first column of Routh's "
+    "table is positive.",
+)
+def first_column_decides(paper: Paper) -> Iterator[Evidence]:
+    a = sp.symbols("a_n a_n1 a_n2 a_n3 a_n4 a_n5")
+    first, second, third, *_ = hurwitz_determinants(a)
+    yield identity(
+        "The printed rules give the first column as ratios of Hurwitz's determinants.",
+        paper.formula("criterion-1.1.entries"),
+        [second / first, third / second],
+    )
+    coefficients = paper.assumed["examples.negative_leading"]
+    shown, roots = _example(coefficients)
+    printed, mended = (paper.formula(f"{k}.first_column") for k in ("criterion-1.1", "mended"))
+    yield correction(
+        "Criterion 1.1 needs a positive leading coefficient, which Definition 1.21 does not ask "
+        "for and which det(A − λI) lacks in odd dimensions. In general the first column must have "
+        "one sign. For det(λI − A) the criterion holds as printed.",
+        counterexample(
+            "The roots lie on the left, yet the first column is negative.",
+            shown,
+            hypotheses={"every root has a negative real part": all(sp.re(z) < 0 for z in roots)},
+            conclusion_holds=_passes(printed, routh_table(coefficients)),
+        ),
+        sampled(
+            f"The mended criterion agrees with the roots of {len(_tables(paper))} seeded "
+            "polynomials. It is classical, and we do not prove it again.",
+            all(
+                _passes(mended, table) == all(z.real < 0 for z in sample.roots)
+                for sample, table in _tables(paper)
+            ),
+        ),
+        printed="every entry is positive",
+        right="every entry has the sign of the leading coefficient",
+    )
+
+
+@chapter.claim(
+    "remark-1.6-1",
+    where="Remark 1.6 (1)",
+    statement="The sign changes in the first column count the roots with positive real part.",
+)
+def sign_changes_count_roots(paper: Paper) -> Iterator[Evidence]:
+    counted, tables = paper.formula("remark-1.6-1.counted"), _tables(paper)
+    repaired = sum(not _is_regular(table) for _, table in tables)
+    yield sampled(
+        f"The count is right, with multiplicity, for {len(tables)} seeded polynomials. Of their "
+        f"tables, {repaired} needed a degenerate row repaired.",
+        all(
+            sign_variations(table.first_column)
+            == sum(holds(counted, real_part=round(z.real)) for z in sample.roots)
+            for sample, table in tables
+        ),
+    )
+    yield remark("The thesis gives no rule for a row that begins with zero without vanishing.")
+
+
+@chapter.claim(
+    "remark-1.6-2",
+    where="Remark 1.6 (2)",
+    statement="A row of zeros indicates purely imaginary roots.",
+)
+def zero_row_means_imaginary_roots(paper: Paper) -> Iterator[Evidence]:
+    coefficients = paper.assumed["examples.zero_row"]
+    shown, roots = _example(coefficients)
+    imaginary = paper.formula("remark-1.6-2.some_root")
+    tables = [(sample, table) for sample, table in _tables(paper) if not table.zero_pivots]
+    yield refutation(
+        "Remark 1.6 (2) takes a row of zeros to show imaginary roots. It shows only roots that lie "
+        "opposite each other, λ and −λ, and these may be real or complex. The rule for continuing "
+        "the table is right, and any imaginary roots are among those of the row above.",
+        counterexample(
+            "The table has a row of zeros, and no root is imaginary.",
+            shown,
+            hypotheses={"a row vanishes": len(routh_table(coefficients).zero_rows) > 0},
+            conclusion_holds=any(holds(imaginary, real_part=sp.re(z)) for z in roots),
+        ),
+        sampled(
+            f"In {len(tables)} seeded tables, a row vanishes exactly when some λ and −λ are both "
+            "roots, and the rest of the table counts the imaginary ones.",
+            all(
+                bool(table.zero_rows) == any(-z in sample.roots for z in sample.roots)
+                and table.imaginary == sum(z.real == 0 for z in sample.roots)
+                for sample, table in tables
+            ),
+        ),
+        instead="A row of zeros means that some λ and −λ are both roots, so the polynomial is not "
+        "stable.",
+    )

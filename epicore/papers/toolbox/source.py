@@ -1,0 +1,8 @@
+"""Chapter 1 of the thesis and its appendix."""
+
+from epicore.claims import Chapter
+from epicore.papers.sources import BELGAID_2022
+
+chapter = Chapter(
+    "toolbox", package=__package__, title="The stability toolbox", source=BELGAID_2022
+)
