@@ -53,10 +53,10 @@ def weekly_checks_contain_the_epidemic(paper: Paper) -> Iterator[Evidence]:
 
     stated, found = paper.printed["policy.orders_fewer"], orders(figures)
     yield refutation(
-        f"The text has the recovered fall by about {stated['R']} orders of magnitude and the deaths "
-        f"by about {stated['D']}. In this model deaths are a fixed share of recoveries under every "
-        f"policy, so both fall by the same factor: {found['R']:.2f} and {found['D']:.2f} orders. "
-        "The conclusion that the policy saves nearly all lives stands.",
+        f"The text has the recovered fall by about {stated['R']} orders of magnitude and the "
+        f"deaths by about {stated['D']}. In this model deaths are a fixed share of recoveries "
+        f"under every policy, so both fall by the same factor: {found['R']:.2f} and "
+        f"{found['D']:.2f} orders. The conclusion that the policy saves nearly all lives stands.",
         measured(
             "The two reductions round to the stated orders from some start.",
             any(all(round(orders(start)[x]) == stated[x] for x in "RD") for start in starts),

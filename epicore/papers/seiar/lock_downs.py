@@ -146,8 +146,8 @@ def peaks_coincide(paper: Paper) -> Iterator[Evidence]:
         "The captions of Figures 4.2 to 4.5 lift the lock-down on day t₂, and Sections 4.1.4.1 and "
         "4.1.5.5 on day t₁ + t₂. By the captions, the peaks of Figures 4.4 and 4.5 are at least "
         f"{by_caption:.1f} days apart from every start that we tried. By the sections they are "
-        f"{by_text[0]:.1f} days apart from {OUR_START}, and at most {max(by_text):.1f} from the "
-        "other starts. So the stated coincidence holds if t₂ is the length of the lock-down.",
+        f"{by_text[0]:.1f} days apart with our start, and at most {max(by_text):.1f} with the "
+        "others. So the stated coincidence holds if t₂ is the length of the lock-down.",
         measured(
             "Lifted on day t₂, the two outbreaks peak together from some start.",
             by_caption <= close,

@@ -1,12 +1,9 @@
 """Theorems 4.3 to 4.7: local stability, the bifurcation, and global stability."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
-import sympy as sp
-
 from epicore.analysis.bifurcation import bifurcation
-from epicore.analysis.domain import Domain
 from epicore.analysis.lyapunov import analyse_lyapunov
 from epicore.analysis.signs import prove_nonnegative, prove_positive
 from epicore.claims import (
@@ -21,6 +18,7 @@ from epicore.claims import (
 )
 from epicore.claims.certificates import globally_stable
 from epicore.claims.comparison import same_formula
+from epicore.papers.seiar.arguments import routh_hurwitz, spectrum_splits
 from epicore.papers.seiar.derivation import (
     SYMPTOMATIC,
     SYMPTOMLESS,
@@ -29,7 +27,6 @@ from epicore.papers.seiar.derivation import (
     E,
     I,
     S,
-    State,
     beta_I,
     d_p,
     derive,
@@ -37,37 +34,6 @@ from epicore.papers.seiar.derivation import (
 )
 from epicore.papers.seiar.notation import printed, shorthand_is_sound, threshold_is_r0
 from epicore.papers.seiar.source import chapter
-
-
-def _spectrum_splits(paper: Paper, state: State, factor: Sequence[sp.Expr]) -> Evidence:
-    x = sp.Dummy()
-    whole = derive(paper.model).polynomial(state, "SEIAR")
-    whole_value, factor_value = (
-        sp.Add(*(c * x**n for n, c in enumerate(reversed(p)))) for p in (whole, factor)
-    )
-    return identity(
-        f"The eigenvalues are −d_p and the roots of a polynomial of degree {len(factor) - 1}.",
-        factor_value * (x + d_p) ** (len(whole) - len(factor)),
-        whole_value,
-    )
-
-
-def _routh_hurwitz(
-    paper: Paper, conclusion: str, state: State, factor: Sequence[sp.Expr], *parts: Domain
-) -> Evidence:
-    proofs = [proof for part in parts for proof in hurwitz_certificates(factor, part)]
-    longest = max(proof.term_count if proof else 0 for proof in proofs)
-    return theorem(
-        "Routh-Hurwitz criterion",
-        conclusion,
-        shorthand_is_sound(paper),
-        _spectrum_splits(paper, state, factor),
-        exact(
-            "With β_I written in terms of R₀, each condition has terms of one sign only, and they "
-            f"cannot all vanish, even on the boundary. The longest has {longest} terms.",
-            all(proofs),
-        ),
-    )
 
 
 @chapter.claim(
@@ -81,9 +47,9 @@ def disease_free_state_is_stable_below_one(paper: Paper) -> Iterator[Evidence]:
     (_, a2, a1, a0), below = model.cubic, model.where("<")
     yield threshold_is_r0(paper, "C_star")
     stable = "C₀ is stable for all parameters with R₀ < 1."
-    yield _routh_hurwitz(paper, stable, model.disease_free, model.cubic, below, *WITHOUT_SPREAD)
+    yield routh_hurwitz(paper, stable, model.disease_free, model.cubic, below, *WITHOUT_SPREAD)
     yield exact(
-        "For R₀ > 1, a₀ < 0, so the cubic has a positive root. The thesis does not prove this part.",
+        "For R₀ > 1, a₀ < 0, so the cubic has a positive root. The thesis omits this part.",
         bool(prove_positive(-a0, model.where(">"))),
     )
     weight = paper.formula("definitions.Q")
@@ -119,7 +85,7 @@ def endemic_state_is_stable(paper: Paper) -> Iterator[Evidence]:
     _, c3, c2, c1, c0 = model.quartic
     yield threshold_is_r0(paper, "C_star")
     stable = "C* is stable for all parameters with R₀ > 1."
-    yield _routh_hurwitz(paper, stable, model.endemic, model.quartic, model.where(">", SYMPTOMATIC))
+    yield routh_hurwitz(paper, stable, model.endemic, model.quartic, model.where(">", SYMPTOMATIC))
     yield identity(
         "The proof's positive forms of c₀, c₁ and c₂ are right.",
         [printed(paper, f"thm-4.4.c_{n}") for n in range(3)],
@@ -142,7 +108,7 @@ def symptomless_state_is_stable(paper: Paper) -> Iterator[Evidence]:
     model = derive(paper.model)
     yield threshold_is_r0(paper, "C_I")
     stable = "C_I is stable for all parameters with R₀ > 1, also against symptomatic cases."
-    yield _routh_hurwitz(paper, stable, model.endemic, model.quartic, model.where(">", SYMPTOMLESS))
+    yield routh_hurwitz(paper, stable, model.endemic, model.quartic, model.where(">", SYMPTOMLESS))
 
 
 @chapter.claim(
@@ -183,7 +149,7 @@ def bifurcation_is_transcritical(paper: Paper) -> Iterator[Evidence]:
         "the two branches cross at R₀ = 1 and exchange stability, and C* is feasible on the side "
         "R₀ > 1.",
         shorthand_is_sound(paper),
-        _spectrum_splits(paper, model.disease_free, model.cubic),
+        spectrum_splits(paper, model.disease_free, model.cubic),
         exact(
             "At R₀ = 1 one eigenvalue at C₀ is zero, and the others have negative real parts.",
             bool(same_formula(at_one.reduce(a0), 0))

@@ -7,7 +7,6 @@ import sympy as sp
 from epicore.analysis.boundedness import bound_population
 from epicore.analysis.flows import flows
 from epicore.analysis.invariance import check_positivity
-from epicore.analysis.signs import prove_nonnegative, prove_nonzero, prove_positive
 from epicore.claims import (
     Evidence,
     Paper,
@@ -20,17 +19,13 @@ from epicore.claims import (
 )
 from epicore.claims.certificates import stays_below, stays_nonnegative
 from epicore.claims.comparison import same_formula
+from epicore.papers.seiar.arguments import feasible_above_one, no_other_equilibrium
 from epicore.papers.seiar.derivation import (
     ADMISSIBLE,
     EXITS,
-    SYMPTOMATIC,
     SYMPTOMLESS,
-    WITHOUT_SPREAD,
-    A,
     E,
     I,
-    R,
-    S,
     beta_I,
     d_p,
     derive,
@@ -96,7 +91,7 @@ def equilibria_are_as_printed(paper: Paper) -> Iterator[Evidence]:
         [paper.formula(f"shorthand.{name}") for name in names],
         [*model.exits.values(), xi + k * model.exits[EXITS[I]]],
     )
-    yield _no_other_equilibrium(paper)
+    yield no_other_equilibrium(paper)
     free, endemic = (sp.Matrix([*s.values()]) for s in (model.disease_free, model.endemic))
     yield identity("E = 0 gives the printed C₀.", printed(paper, "equilibria.C_0"), free)
     yield identity(
@@ -109,44 +104,10 @@ def equilibria_are_as_printed(paper: Paper) -> Iterator[Evidence]:
     )
     yield threshold_is_r0(paper, "C_star")
     yield threshold_is_r0(paper, "C_I")
-    yield from _feasible_above_one(paper)
+    yield from feasible_above_one(paper)
     yield remark(
         "Our copy lists six coordinates for C₀, and writes E* for E_I in S_I; the two agree when "
         "α = 1 and ξ = 0. At α = 0, C* has A* = 0."
-    )
-
-
-def _no_other_equilibrium(paper: Paper) -> Evidence:
-    model = derive(paper.model)
-    rates = dict(zip(model.model.state_symbols, model.model.rhs, strict=True))
-    linear = sp.Matrix([sp.expand(rates[S] + rates[E]), rates[I], rates[A], rates[R]])
-    slope = model.growth.diff(E)
-    return exact(
-        "S′ + E′ = I′ = A′ = R′ = 0 fixes the other states from E, and then E′ = 0 is E times a "
-        "linear factor. So there are at most two equilibria, and one when R₀ = 0.",
-        shorthand_is_sound(paper).stands
-        and bool(prove_nonzero(linear.jacobian([S, I, A, R]).det(), ADMISSIBLE))
-        and not slope.has(E)
-        and bool(prove_nonzero(slope, model.spreading()))
-        and all(prove_nonzero(model.growth, part) for part in WITHOUT_SPREAD),
-    )
-
-
-def _feasible_above_one(paper: Paper) -> Iterator[Evidence]:
-    model = derive(paper.model)
-    level, above = model.endemic, model.where(">")
-    yield exact(
-        "For R₀ > 1 the second equilibrium has S > 0, E > 0 and no negative level. Its I is "
-        "positive if α < 1 or ξ > 0, and zero otherwise.",
-        all(prove_positive(level[x], above) for x in (S, E))
-        and all(prove_nonnegative(value, above) for value in level.values())
-        and bool(prove_positive(level[I], model.where(">", SYMPTOMATIC)))
-        and SYMPTOMLESS.reduce(level[I]) == 0,
-    )
-    yield exact(
-        "For 0 < R₀ < 1 its E is negative, and at R₀ = 1 it is C₀.",
-        bool(prove_positive(-level[E], model.where("<")))
-        and bool(same_formula(model.where("==").reduce(level[E]), 0)),
     )
 
 
@@ -202,8 +163,8 @@ def second_equilibrium_exists(paper: Paper) -> Iterator[Evidence]:
             conclusion_holds=exposed > 0,
             values={"r0": r0, "E_star": exposed},
         ),
-        _no_other_equilibrium(paper),
-        *_feasible_above_one(paper),
+        no_other_equilibrium(paper),
+        *feasible_above_one(paper),
         printed=f"R₀ > {bound}",
         right="R₀ > 1",
     )
