@@ -97,11 +97,11 @@ def _check(t: Array, orders: Array, rtol: float, finest: float) -> None:
 
 
 def _fastest_time_scale(model: Model, y0: Array, p: Array, orders: Array) -> float:
-    """Return the least t with r t^q = 1, where r bounds the eigenvalues of the Jacobian at 0."""
+    """Return the least t with r t^q = 1, where r ≥ 1 bounds the Jacobian's eigenvalues at 0."""
     sizes = np.abs(compile_jacobian(model)(0.0, y0, p)).reshape(len(y0), -1)
     sizes[~(sizes < 1e150)] = 0.0
-    rate = max(float((sizes @ sizes).sum(axis=1).max()) ** 0.5, 1e-10)
-    return float(rate ** (-1 / (orders.min() if rate > 1 else orders.max())))
+    rate = max(float((sizes @ sizes).sum(axis=1).max()) ** 0.5, 1.0)
+    return float(rate ** (-1 / orders.min()))
 
 
 def _finish(
@@ -146,7 +146,7 @@ def _diagnosis(model: Model, run: marching.Run) -> str:
     time = run.clock[marching.TIME]
     largest = int(np.argmax(np.abs(run.y)))
     value, slope = run.y.item(largest), run.slope.item(largest)
-    if abs(value) > 1e290 or (value != 0 and float(time) * slope / value > 1e8):
+    if abs(value) > 1e290 or (value != 0 and float(time) * slope / value > marching.RUNAWAY):
         name = model.states[largest]
         return f"The solution blows up near t = {time:.6g}, where {name} = {value:.3g}."
     state = ", ".join(f"{name} = {y:.6g}" for name, y in zip(model.states, run.y, strict=True))

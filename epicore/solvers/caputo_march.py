@@ -18,6 +18,8 @@ TIME, STEP, WRITTEN, UNRESOLVED, ATTEMPTS = range(5)
 
 #: This many first steps follow the singular start, where none can meet a relative tolerance.
 START_STEPS = 200
+#: A state with t y'/y beyond this is running away.
+RUNAWAY = 1e8
 _MOST_UNRESOLVED = 100
 _SHORTEST_STEP = 64 * EPSILON  # relative to the time
 
@@ -90,12 +92,15 @@ def march(
         # At the start and at a jump of f, the solution goes like (t - t0)^q and no step is short
         # enough. The shortest is taken anyway: it adds next to nothing to the memory.
         clock[UNRESOLVED] = clock[UNRESOLVED] + 1 if error > 1 else 0
-        if clock[UNRESOLVED] > _MOST_UNRESOLVED and not starting:
+        hopeless = clock[UNRESOLVED] > _MOST_UNRESOLVED or (
+            clock[UNRESOLVED] == 1 and not _was_calm(run)
+        )
+        if hopeless and not starting:
             return STUCK
         while written < len(times) and times[written] <= end:
             if error <= 1:
                 _interpolate(series, y, (times[written] - t) / h, run.out[written])
-            elif clock[UNRESOLVED] <= 2 and _only_just_jumped(run, h, rtol, atol):
+            elif clock[UNRESOLVED] <= 2:
                 for i in range(n):
                     run.out[written, i] = run.resolved[i]
             else:
@@ -160,9 +165,10 @@ def _interpolate(series: Array, y: Array, fraction: float, out: Array) -> None:
 
 
 @inline
-def _only_just_jumped(run: Run, h: float, rtol: float, atol: Array) -> bool:
-    """Say whether the solution was calm until now, as it is before a jump but not a blow-up."""
+def _was_calm(run: Run) -> bool:
+    """Say whether the last resolved step was calm, as it is before a jump but not a blow-up."""
     calm = True
     for i in range(len(run.y)):
-        calm &= abs(h * run.slope[i]) <= 100 * allowance(run.resolved[i], 0.0, rtol, atol[i])
+        size = max(abs(run.resolved[i]), abs(run.out[0, i]))
+        calm &= abs(run.clock[TIME] * run.slope[i]) <= RUNAWAY * size
     return calm

@@ -70,7 +70,8 @@ def solve_stages(
         terms, reach = 0.0, gain[REAL, i].real
         for j in range(n):
             terms += abs(jacobian[i, j] * y[j])
-        atol[i] += 20 * EPSILON * reach * terms / (1 + reach * abs(jacobian[i, i]))
+        rounding = 20 * EPSILON * (reach * terms + 10 * abs(fading[REAL, i].real))
+        atol[i] += rounding / (1 + reach * abs(jacobian[i, i]))
     matrices = np.empty((COMPONENTS, n, n), np.complex128)
     pivots = np.empty((COMPONENTS, n), np.int64)
     updates = np.empty((COMPONENTS, n), np.complex128)

@@ -1,0 +1,111 @@
+"""What a Lyapunov function must satisfy for the Caputo system, where LaSalle's step is not at hand.
+
+The chapter proves the lemma used here: a convex U with ∇U·f ≤ −c|y − y*|² drives every bounded
+solution to y*. The thesis's functions give only −d_p (S − S*)²/S. But S + E, I, A and R obey a
+stable linear system that S drives, and a small multiple of its quadratic Lyapunov function
+supplies the rest.
+"""
+
+import numpy as np
+import sympy as sp
+
+from epicore.analysis.caputo_derivative import caputo_derivative
+from epicore.analysis.domain import Domain
+from epicore.analysis.rational import factored, vanishes
+from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.squares import Decomposition, decompose
+from epicore.claims import Evidence, Paper, cross_check, exact, theorem
+from epicore.model import Model
+from epicore.papers.seiar.derivation import ADMISSIBLE, A, E, I, R, S, State, d_p, derive
+from epicore.papers.seiar.notation import printed, shorthand_is_sound
+from epicore.papers.seiar_caputo.cases import case
+from epicore.papers.seiar_caputo.foundations import stays_nonnegative_and_bounded
+from epicore.solvers.codegen import Array, compile_in, parameter_values
+from epicore.solvers.simulate import simulate
+
+EXAMPLES = {"thm-4.12": "fig-4.27", "thm-4.13": "fig-4.28", "thm-4.14": "fig-4.26"}
+ORDERS = (0.3, 0.5, 0.8)
+TIMES = np.geomspace(1e-2, 1e4, 61)
+
+
+def cascade(model: Model) -> sp.Matrix:
+    """Return the derivatives of the rates of (S + E, A, I, R) by those four, with S held fixed."""
+    Z = sp.Dummy()
+    rates = sp.Matrix([sp.expand(model.derivative(x)) for x in (S + E, A, I, R)])
+    return rates.xreplace({E: Z - S}).jacobian([Z, A, I, R]).applyfunc(factored)
+
+
+def surplus(bound: sp.Expr, centre: State, domain: Domain) -> Decomposition | None:
+    """Prove that ``bound <= -d_p (S - S*)²/S`` wherever the Volterra terms are defined."""
+    present = [x for x, level in centre.items() if level != 0]
+    region = domain.including(nonnegative=list(centre)).including(positive=present)
+    return decompose(-bound - d_p * (S - centre[S]) ** 2 / S, centre, region)
+
+
+def is_convex_and_least(function: sp.Expr, centre: State, domain: Domain) -> bool:
+    """Say whether V is a sum of convex terms in one state each, strictly so in S, least at 0."""
+    region = domain.including(positive=list(centre))
+    level = {x: factored(domain.reduce(value)) for x, value in centre.items()}
+
+    def is_least(x: sp.Symbol) -> bool:
+        slope = function.diff(x)
+        at_centre = domain.reduce(slope.xreplace({x: level[x]}))
+        return (
+            not slope.has(*(set(centre) - {x}))
+            and bool((prove_positive if x == S else prove_nonnegative)(slope.diff(x), region))
+            and (
+                bool(prove_nonnegative(at_centre, domain))
+                if level[x] == 0
+                else vanishes(at_centre) and bool(prove_positive(level[x], domain))
+            )
+        )
+
+    return all(map(is_least, centre))
+
+
+def attracts(paper: Paper, conclusion: str, *certificates: Evidence) -> Evidence:
+    """Conclude global asymptotic stability from the certificates of a function V."""
+    model = derive(paper.model).model
+    matrix = cascade(model)
+    return theorem(
+        "Lyapunov's method for Caputo systems",
+        conclusion,
+        *certificates,
+        exact(
+            "S + E, A, I and R obey a linear system, driven by S, whose matrix is triangular with "
+            "a negative diagonal. Adding a small quadratic to V therefore makes its bound negative "
+            "definite in all five states.",
+            matrix.is_lower
+            and not matrix.has(*model.state_symbols)
+            and not matrix.atoms(sp.Dummy)
+            and all(sp.expand(model.derivative(x)).diff(S, 2) == 0 for x in (S + E, A, I, R))
+            and all(prove_positive(-rate, ADMISSIBLE) for rate in matrix.diagonal()),
+            formulas={"matrix": matrix},
+        ),
+        stays_nonnegative_and_bounded(paper),
+        shorthand_is_sound(paper),
+    )
+
+
+def along_solution(paper: Paper, name: str, order: float) -> tuple[Array, Array]:
+    """Return D^q V and its bound ∇V·f at `TIMES`, in the caption's case for a theorem."""
+    example = case(paper, EXAMPLES[name])
+    model, function = example.model, example.value(printed(paper, f"{name}.V"))
+    states = simulate(model, TIMES, order=order, rtol=1e-10).y
+    bound = compile_in(model, [model.derivative(function)])
+    return (
+        caputo_derivative(model, function, TIMES, order),
+        bound.along(TIMES, states, parameter_values(model))[:, 0],
+    )
+
+
+def inequality_along_solutions(paper: Paper, name: str) -> Evidence:
+    """Check D^q V ≤ ∇V·f ≤ 0 numerically, with D^q V computed from its definition."""
+    derivative, bound = np.hstack([along_solution(paper, name, order) for order in ORDERS])
+    return cross_check(
+        f"D^q V, computed from its definition, stays below ∇V·f, and that below 0, at {len(TIMES)} "
+        f"times on each solution of Figure {EXAMPLES[name][4:]} with q = "
+        f"{', '.join(map(str, ORDERS))}.",
+        bool(np.all(derivative <= bound) and np.all(bound <= 0)),
+        values={"largest_ratio_of_bound_to_derivative": np.max(bound / derivative)},
+    )

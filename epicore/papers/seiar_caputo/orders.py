@@ -1,0 +1,177 @@
+"""Figures 4.29 to 4.31, and whether the order moves the equilibria."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+
+from epicore.analysis.fractional import algebraic_tail
+from epicore.claims import (
+    Evidence,
+    Paper,
+    counterexample,
+    cross_check,
+    measured,
+    refutation,
+    remark,
+)
+from epicore.papers.seiar_caputo import global_stability
+from epicore.papers.seiar_caputo.cases import Case, case, listed, start_in_words
+from epicore.papers.seiar_caputo.source import chapter
+from epicore.solvers.codegen import Array
+from epicore.solvers.simulate import simulate
+
+LONGER = (1e8, 1e16, 1e32)
+#: The value of t^q at which the first term of the tail is compared with the solution.
+LATE = 5e4
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """One case at many orders.
+
+    Attributes
+    ----------
+    final
+        The state at the thesis's final time, for each order. The last order is 1.
+    distances
+        The `distance` from the limit, for each order below 1 and each of the `horizons`.
+    unexplained
+        For each order below 1, the share of the distance from the equilibrium that the t^(-q)
+        term leaves unexplained when t^q is `LATE`.
+    """
+
+    orders: Array
+    final: Array
+    horizons: tuple[float, ...]
+    distances: Array
+    unexplained: Array
+
+
+def distance(example: Case, states: Array) -> Array:
+    """Return the summed distance of states from the case's limit, as a share of its population."""
+    limit = np.array([*example.limit.values()])
+    return np.asarray(np.abs(states - limit).sum(axis=-1) / limit.sum())
+
+
+@lru_cache(maxsize=8)
+def sweep(paper: Paper, figure: str) -> Sweep:
+    """Solve a figure's case at every order, to the thesis's final time and far beyond."""
+    example = case(paper, figure)
+    orders = np.linspace(paper.assumed["orders.lowest"], 1, paper.assumed["orders.count"]).round(12)
+    horizons = (float(paper.printed["discussion.final_time"]), *LONGER)
+    model, limit, states, unexplained = example.model, example.limit, [], []
+    for q in orders[:-1]:
+        late = LATE ** (1 / q)
+        times, where = np.unique([*horizons, late], return_inverse=True)
+        *rows, last = simulate(model, times, order=q).y[where]
+        tail = algebraic_tail(model, limit, q)
+        states.append(rows)
+        unexplained.append(np.abs(last - tail(late)).sum() / np.abs(last - tail.equilibrium).sum())
+    ordinary = simulate(model, horizons[:1]).y[0]
+    final = np.vstack([np.array(states)[:, 0], ordinary])
+    return Sweep(
+        orders, final, horizons, distance(example, np.array(states)), np.array(unexplained)
+    )
+
+
+@chapter.claim(
+    "order-moves-equilibria",
+    where="Section 4.2.4",
+    statement="The equilibrium levels change with the order of the derivative.",
+)
+def order_moves_equilibria(paper: Paper) -> Iterator[Evidence]:
+    example, orders = case(paper, "fig-4.26"), (0.3, 0.8)
+    final, far = paper.printed["discussion.final_time"], 1e40
+    low, high = (simulate(example.model, [final, far], order=q, rtol=1e-11) for q in orders)
+    gap = float(np.abs(low.y[-1] / high.y[-1] - 1).max())
+    proofs = (
+        global_stability.disease_free_state_attracts_all,
+        global_stability.symptomless_state_attracts_all,
+        global_stability.endemic_state_attracts_all,
+    )
+    yield refutation(
+        "The discussion says that the equilibrium levels change with the order. They cannot: the "
+        "Caputo derivative of a constant is 0, so (4.20) to (4.25) hold no q, and Theorems 4.12 to "
+        f"4.14 take every order to the same point. Figures 4.29 and 4.31 show runs stopped at "
+        f"T = {final:,} that have not yet arrived, as the thesis itself says of Figure 4.30.",
+        counterexample(
+            f"At T = {final:,} two orders give R = {low['R'][0]:,.0f} and {high['R'][0]:,.0f}. "
+            f"At T = 10⁴⁰ all five states agree to {gap:.0e}, at {listed(example.limit)}.",
+            {"parameters": "Figure 4.26", "q": " and ".join(map(str, orders))},
+            hypotheses={"R₀ > 1": example.r0 > 1, "both orders in (0, 1)": max(orders) < 1},
+            conclusion_holds=gap > 1e-9 or bool(distance(example, low.y[-1]) > 1e-9),
+            values={"R_low_order": low["R"][0], "R_high_order": high["R"][0], "final_gap": gap},
+        ),
+        *(step for proof in proofs for step in proof(paper) if step.kind == "theorem"),
+        instead="The order sets the speed: the distance from the same equilibrium falls like t^−q.",
+    )
+
+
+def _trend(example: Case, orders: Array, states: Array, turning: float) -> dict[str, int]:
+    """Return 1 for a state that all orders below `turning` raise, and -1 if they lower it."""
+    at = int(np.abs(orders - turning).argmin())
+    signs = np.sign(states[:at] - states[at])
+    same = np.where((signs == signs[0]).all(axis=0), signs[0], 0)
+    return dict(zip(example.model.states, map(int, same), strict=True))
+
+
+def _in_words(trend: dict[str, int]) -> str:
+    groups = {"raises": 1, "lowers": -1}
+    names = {verb: [x for x in trend if trend[x] == sign] for verb, sign in groups.items()}
+    return " and ".join(f"{verb} {', '.join(xs)}" for verb, xs in names.items() if xs)
+
+
+def _state_against_order(figure: str, paper: Paper) -> Iterator[Evidence]:
+    example, runs, caption = case(paper, figure), sweep(paper, figure), paper.printed[figure]
+    turning, final = paper.printed["discussion.turning_order"], runs.horizons[0]
+    stated = dict.fromkeys(caption["rises"], 1) | dict.fromkeys(caption["falls"], -1)
+    found = _trend(example, runs.orders, runs.final, turning)
+    if example.limit_name == "P_I":
+        del stated["I"]
+        yield remark(
+            "We leave I out of the trend. It has no inflow here, so it cannot fall below its "
+            f"limit 0, and a low order only keeps it nearer its start: {runs.final[0, 2]:.2g} "
+            f"at q = {runs.orders[0]}."
+        )
+    yield measured(
+        f"At T = {final:,.0f}, every order below {turning} {_in_words(stated)}, as the text says. "
+        f"We ran {len(runs.orders)} orders from {runs.orders[0]} to 1.",
+        all(found[x] == sign for x, sign in stated.items()),
+        assuming=start_in_words(paper),
+        values={"orders": len(runs.orders)},
+    )
+    yield measured(
+        f"At each order below 1, the state is closer to {example.limit_name} at T = 10³², "
+        f"and once t^q = {LATE:,.0f} the t^−q term accounts for all but "
+        f"{runs.unexplained.max():.2%} of the distance.",
+        bool(
+            np.all(runs.distances[:, -1] < runs.distances[:, 0]) and runs.unexplained.max() < 0.02
+        ),
+        assuming=start_in_words(paper),
+        values={"unexplained": runs.unexplained.max()},
+    )
+    yield cross_check(
+        "The ordinary equation, q = 1, has arrived by the final time.",
+        bool(distance(example, runs.final[-1]) < 1e-6),
+    )
+    other = example.with_values(**paper.assumed["other_start"])
+    signs = np.sign(algebraic_tail(other.model, other.limit, turning).coefficient)
+    changed = {
+        x: int(sign) for x, sign in zip(found, signs, strict=True) if sign == -stated.get(x, 0)
+    }
+    if changed:
+        yield remark(
+            f"The directions depend on the start. From {listed(other.model.initial)}, the t^−q "
+            f"term {_in_words(changed)} instead."
+        )
+
+
+for _figure, _earlier in {"4.29": "4.26", "4.30": "4.27", "4.31": "4.28"}.items():
+    chapter.claim(
+        f"fig-{_figure}",
+        where=f"Figure {_figure}",
+        statement=f"With the parameters of Figure {_earlier}, the state at T = 10,000 varies with "
+        "the order as the text describes.",
+    )(partial(_state_against_order, f"fig-{_figure}"))
