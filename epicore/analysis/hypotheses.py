@@ -75,7 +75,9 @@ def assume(
 
 def _quantity_and_values(relation: sp.Rel, domain: Domain) -> tuple[sp.Expr, sp.Set]:
     """Restate a relation as one quantity in a set of numbers."""
-    if relation.lhs.is_Rational:
+    if relation.lhs.is_Rational or not (
+        relation.rhs.is_Rational or prove_positive(relation.rhs, domain)
+    ):
         relation = relation.reversed
     left, right = relation.lhs, relation.rhs
     if right.is_Rational:

@@ -144,7 +144,7 @@ def _by_absent_states(expr: sp.Expr, centre: Centre, domain: Domain) -> list[Ter
     terms: list[Term] = []
     for powers, coefficient in sorted(coefficients.items()):
         part = _split(sign.sign * coefficient, present, domain)
-        if part is None:
+        if part is None or (part and not prove_nonnegative(monomial(absent, powers), domain)):
             return None
         terms += [term.times(sign.sign * monomial(absent, powers) / divisor) for term in part]
     return terms

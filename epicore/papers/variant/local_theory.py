@@ -1,0 +1,115 @@
+"""Sections 2 to 5: solutions, equilibria, R0 and local stability."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from epicore.analysis.boundedness import bound_population
+from epicore.analysis.invariance import check_positivity
+from epicore.claims import Evidence, Paper, identity, remark, theorem
+from epicore.claims.certificates import stays_below, stays_nonnegative
+from epicore.model import TIME
+from epicore.papers.variant import common
+from epicore.papers.variant.derivation import STATES, derive
+from epicore.papers.variant.source import chapter
+
+
+@chapter.claim(
+    "fig-flow", where="Section 2", statement="System (1) is the translation of the flow diagram."
+)
+def flow_diagram_matches(paper: Paper) -> Iterator[Evidence]:
+    yield from common.check_flows(paper, paper.model)
+
+
+@chapter.claim(
+    "prop-3.1",
+    where="Proposition 3.1",
+    statement="From positive initial values, system (1) has a unique solution for all t ≥ 0, and "
+    "it is non-negative and bounded.",
+)
+def solutions_exist(paper: Paper) -> Iterator[Evidence]:
+    found = derive(paper)
+    yield theorem(
+        "The Picard–Lindelöf theorem",
+        "There is a unique solution, and it lasts as long as it stays bounded.",
+        common.is_polynomial(found),
+    )
+    yield common.faces_agree(found)
+    yield stays_nonnegative(check_positivity(found.model, found.domain))
+    yield stays_below(bound_population(found.model, found.domain))
+    yield remark(
+        "The proposition writes ℝ⁴ for the initial values; we read it with the positive values "
+        "that Section 2 attaches to system (1). The printed proof treats N(0) ≤ Λ_N/μ, and the "
+        "bound max(N(0), Λ_N/μ) covers the other starts."
+    )
+
+
+@chapter.claim(
+    "region",
+    where="Section 3",
+    statement="The total N relaxes exponentially to Λ_N/μ, so N ≤ Λ_N/μ is positively invariant.",
+)
+def region_is_invariant(paper: Paper) -> Iterator[Evidence]:
+    found = derive(paper)
+    change = found.model.derivative(sp.Add(*STATES))
+    yield identity(
+        "The equations add up to the printed equation for N.",
+        paper.formula("region.change"),
+        change,
+    )
+    total = paper.formula("region.total")
+    rest = {STATES[0]: total - sp.Add(*STATES[1:])}
+    yield identity(
+        "The printed N(t) solves it, and starts at N₀.",
+        [total.diff(TIME), total.xreplace({TIME: sp.S.Zero})],
+        [change.xreplace(rest), sp.Symbol("N_0")],
+        formulas={"N(t)": total},
+    )
+    region = bound_population(found.model, found.domain)
+    yield stays_below(region)
+    if region:
+        yield identity(
+            "That bound is the printed one.", paper.formula("region.bound"), region.bound
+        )
+    yield remark("The region is also called compact, which it is within the non-negative orthant.")
+
+
+@chapter.claim(
+    "dfe", where="Section 4.1", statement="The disease-free equilibrium is (Λ_N/μ, 0, 0, 0)."
+)
+def disease_free_state(paper: Paper) -> Iterator[Evidence]:
+    yield from common.check_disease_free(derive(paper))
+
+
+@chapter.claim(
+    "r0", where="Section 4.2", statement="The next-generation method gives R₀ = γΛ_N/(μ(λ + μ))."
+)
+def reproduction_number(paper: Paper) -> Iterator[Evidence]:
+    yield from common.check_r0(derive(paper))
+
+
+@chapter.claim(
+    "endemic",
+    where="Section 4.3",
+    statement="The endemic equilibrium is ((λ + μ)/γ, 0, μ(R₀ − 1)/γ, λ(R₀ − 1)/γ).",
+)
+def endemic_state(paper: Paper) -> Iterator[Evidence]:
+    yield from common.check_endemic(derive(paper))
+
+
+@chapter.claim(
+    "local",
+    where="Section 5",
+    statement="The disease-free equilibrium has the eigenvalues −μ and (λ + μ)(R₀ − 1), and is "
+    "locally asymptotically stable when R₀ < 1.",
+)
+def locally_stable(paper: Paper) -> Iterator[Evidence]:
+    found = derive(paper)
+    yield from common.check_spectrum(found)
+    yield theorem(
+        "The principle of linearised stability",
+        "The equilibrium is locally asymptotically stable when R₀ < 1.",
+        common.eigenvalues_are_negative(found),
+    )
