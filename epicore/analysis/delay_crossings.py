@@ -72,7 +72,7 @@ def first_crossings(linear: Linearisation, multiples: NDArray[np.int_]) -> list[
     return sorted(crossings, key=lambda crossing: crossing.delay)
 
 
-def _feedback_loop(linear: Linearisation, multiples: NDArray[np.int_]) -> tuple[Array, ...]:
+def _feedback_loop(linear: Linearisation, multiples: NDArray[np.int_]) -> tuple[NDArray, ...]:
     """Return B, C and D of ``G(λ) = D + C (λ - instant)^-1 B``, as narrow as the rank allows."""
     size, depth = len(linear.instant), int(multiples.max())
     observed = orth(np.vstack(list(linear.delayed)).T).T

@@ -109,7 +109,7 @@ def linearise(
     rates, instant, delayed = _ConstantSolutions(model).at(state)
     if not all(np.isfinite(part).all() for part in (rates, instant, delayed)):
         raise InputError("the equations have no derivative at this state")
-    for index in np.flatnonzero(_is_moving(state, rates, instant, delayed)):
+    for index in np.flatnonzero(_is_moving(state, rates, instant, delayed)).tolist():
         raise InputError(
             f"this state is no equilibrium: {model.states[index]} changes at rate {rates[index]:g}"
         )
@@ -151,14 +151,18 @@ def quasi_polynomial(
     shifts = {term.lag: sp.Dummy() for term in model.delayed}
     variables = (*states, *pasts.values())
     slopes = sp.Matrix([gradient(rate.xreplace(pasts), variables) for rate in model.rhs])
+    levels = {x: sp.sympify((equilibrium or {}).get(x.name, x), strict=True) for x in states}
+    slopes = slopes.xreplace(levels | {pasts[term]: levels[term.state] for term in pasts})
+    # Short stand-ins for the entries keep the determinant from being multiplied out.
+    stand_ins = {entry.as_coeff_Mul()[1]: sp.Dummy() for entry in slopes} | {sp.S.One: sp.S.One}
+    slopes = slopes.applyfunc(lambda x: x.as_coeff_Mul()[0] * stand_ins[x.as_coeff_Mul()[1]])
     jacobian = slopes[:, : len(states)]
     for column, term in enumerate(model.delayed, len(states)):
         jacobian[:, states.index(term.state)] += slopes[:, column] * shifts[term.lag]
-    levels = {x: sp.sympify((equilibrium or {}).get(x.name, x), strict=True) for x in states}
-    jacobian = jacobian.xreplace(levels | {pasts[term]: levels[term.state] for term in pasts})
+    entries = {stand_in: entry for entry, stand_in in stand_ins.items()}
     parts: dict[sp.Expr, sp.Expr] = {}
     for power, coefficient in enumerate(reversed(characteristic_polynomial(jacobian))):
         for (_, *multiples), value in sp.Poly(coefficient, root, *shifts.values()).terms():
             lag = sp.Add(*(count * lag for count, lag in zip(multiples, shifts, strict=True)))
-            parts[lag] = parts.get(lag, 0) + value * root**power
+            parts[lag] = parts.get(lag, 0) + value.xreplace(entries) * root**power
     return sp.Add(*(part * sp.exp(-root * lag) for lag, part in parts.items()))

@@ -49,7 +49,7 @@ def solve_by_steps(
             f"t = {problem.stops[-1]:g} is more than {MOST_STEPS:,} steps away"
         )
     ends: list[float] = [0.0]
-    pieces: list[Callable[[float], Array]] = [problem.history]
+    pieces: list[Callable[[Any], Array]] = [problem.history]
     t, y, stop, steps = 0.0, problem.start, 0.0, 0
 
     def recall(time: float) -> Array:
