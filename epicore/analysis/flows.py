@@ -2,10 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 
 import sympy as sp
 
 from epicore.model import Model
+
+Ends = tuple[str | None, str | None]
 
 
 @dataclass(frozen=True)
@@ -28,11 +31,11 @@ def flows(model: Model) -> list[Flow]:
         for term in _terms(rate):
             constant, varying = term.as_independent(*model.state_symbols, as_Add=False)
             groups[varying][state] = groups[varying].get(state, 0) + constant
-    totals: dict[tuple[str | None, str | None], sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    totals: dict[Ends, sp.Expr] = defaultdict(lambda: sp.S.Zero)
     for varying, coefficients in groups.items():
         for ends, coefficient in _split(model, varying, coefficients):
             totals[ends] += coefficient * varying
-    return [Flow(*ends, _tidy(rate)) for ends, rate in totals.items() if rate != 0]
+    return [Flow(*ends, sp.factor_terms(rate)) for ends, rate in totals.items() if rate != 0]
 
 
 def _terms(expression: sp.Expr) -> list[sp.Expr]:
@@ -65,26 +68,42 @@ def _shared(gain: sp.Expr, loss: sp.Expr) -> sp.Expr:
     return sp.Add(*(n * term for term, n in kept if n and lost.get(term, 0) / n >= 1))
 
 
+def _signed_parts(coefficient: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The terms with a plus, and those with a minus."""
+    terms = sp.Add.make_args(coefficient)
+    minus = sp.Add(*(term for term in terms if term.could_extract_minus_sign()))
+    return coefficient - minus, minus
+
+
 def _split(
     model: Model, varying: sp.Expr, coefficients: dict[str, sp.Expr]
-) -> list[tuple[tuple[str | None, str | None], sp.Expr]]:
+) -> list[tuple[Ends, sp.Expr]]:
     left = dict(coefficients)
-    found: list[tuple[tuple[str | None, str | None], sp.Expr]] = []
+    found: list[tuple[Ends, sp.Expr]] = []
     donors = [s for s in left if varying.has(sp.Symbol(s)) or _is_loss(model, left[s])]
     for donor in sorted(donors, key=lambda state: not _is_loss(model, left[state])):
         gains = {s: c for s, c in left.items() if s != donor and not _is_loss(model, c)}
-        total = sp.Add(*gains.values())
-        divided = _shared(total, -left[donor]) == total  # as in p*x and (1 - p)*x
-        for receiver, gain in gains.items():
-            moved = gain if divided else _shared(gain, -left[donor])
+        # A share (1 - p)*x goes first: it leaves behind the p*x that another compartment gains.
+        for receiver in sorted(gains, key=lambda state: _signed_parts(gains[state])[1] == 0):
+            gain, others = gains[receiver], sp.Add(*gains.values()) - gains[receiver]
+            moved = _shared(gain, -left[donor])
+            if moved != 0:
+                moved += _shared(_signed_parts(gain - moved)[1], -others)
             if not _is_loss(model, moved):
                 found.append(((donor, receiver), moved))
                 left[donor] += moved
                 left[receiver] -= moved
     for state, rest in left.items():
-        found.append(((state, None), -rest) if _is_loss(model, rest) else ((None, state), rest))
+        for part in _births_and_deaths(rest):
+            found.append(((state, None), -part) if _is_loss(model, part) else ((None, state), part))
     return found
 
 
-def _tidy(rate: sp.Expr) -> sp.Expr:
-    return sp.factor_terms(rate)
+def _births_and_deaths(rest: sp.Expr) -> tuple[sp.Expr, ...]:
+    """Gains apart from losses, unless they make up one share such as (1 - p)*b."""
+    plus, minus = _signed_parts(rest)
+    pairs = product(sp.Add.make_args(plus), sp.Add.make_args(minus))
+    nested = any(
+        a.free_symbols < b.free_symbols or b.free_symbols < a.free_symbols for a, b in pairs
+    )
+    return (rest,) if nested else (plus, minus)

@@ -30,10 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--order",
-        nargs="+",
-        default=["1"],
+        default="1",
         metavar="Q",
-        help="order of the Caputo derivative, from 0.05 to 1, or one for each state (default 1)",
+        help="order of the Caputo derivative, from 0.05 to 1, or one a state: 0.5:1:0.8",
     )
     parser.add_argument("--rtol", default="1e-8", metavar="R", help="relative tolerance (1e-8)")
     parser.add_argument("--atol", metavar="A", help="absolute tolerance (scaled to the model)")
@@ -54,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         refuse_model_as_output(arguments, arguments.plot)
         if _format(arguments.plot) not in _PLOT_FORMATS:
             raise InputError(f"--plot {arguments.plot}: the name must end in .png, .pdf or .svg")
-    orders = [_number("--order", text) for text in arguments.order]
+    orders = [_number("--order", text) for text in arguments.order.split(":")]
     model = load_model(arguments)
     times = np.linspace(0, end, arguments.points)
     solution = simulate(
@@ -66,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
     if arguments.plot:
         _plot(model, solution, arguments.plot)
-    names = [*model.states, *model.observables]
+    names = model.outputs
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["t", *names])
     writer.writerows(zip(times.tolist(), *(solution[n].tolist() for n in names), strict=True))
@@ -89,7 +88,7 @@ def _format(path: str) -> str:
 def _plot(model: Model, solution: Solution, path: str) -> None:
     from epicore.display import plot_solution
 
-    figure = plot_solution(solution, time_unit=model.time_unit)
+    figure = plot_solution(solution, model.outputs, time_unit=model.time_unit)
     figure.suptitle(model.name, parse_math=False)
     stream = io.BytesIO()
     figure.savefig(stream, format=_format(path), dpi=150)

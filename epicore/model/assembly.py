@@ -104,14 +104,18 @@ def assemble(
             written[state] = scope.read(source)
             rhs.append(scope.restricted(scope.expand(written[state])))
     require_among(new_infections, equations, "in [new_infections]", "a state")
-    require_among(outputs, definitions, "in outputs", "a definition")
+    require_among(outputs, [*equations, *names, *definitions], "in outputs", "a name of the model")
     system = System(
         states=tuple(map(sp.Symbol, equations)),
         parameters=tuple(map(sp.Symbol, names)),
         rhs=tuple(rhs),
         impulses=tuple(_impulse(scope, i, n, equations) for n, i in enumerate(impulses, 1)),
         events=tuple(_event(scope, e, n, [*equations, *names]) for n, e in enumerate(events, 1)),
-        observables={name: scope.number(name, "in outputs", without=["delay"]) for name in outputs},
+        observables={
+            name: scope.number(name, "in outputs", without=["delay"])
+            for name in outputs
+            if name not in equations
+        },
     )
     infections = {
         state: scope.number(source, f"in the new infections of {state}")

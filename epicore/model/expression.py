@@ -56,6 +56,10 @@ def build(head: Callable[..., sp.Basic], *arguments: sp.Basic) -> sp.Basic:
     """``head(*arguments)``, refused where it is not a finite real or would take long to form."""
     if head is sp.Pow:
         _check_power(*arguments)
+        base, exponent = arguments
+        if base.is_Rational and exponent.is_Rational and exponent.q > 100:
+            # SymPy would look for an exact root, through integers of billions of digits.
+            return exact(float(_bounded(base.evalf(30) ** exponent.evalf(30))))
     try:
         result = head(*arguments)
     except (TypeError, ValueError, AttributeError):
@@ -106,6 +110,8 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Basic]) -> sp
     done: dict[sp.Basic, sp.Basic] = dict(values)
 
     def visit(node: sp.Basic) -> sp.Basic:
+        if node not in done and node.is_Piecewise:
+            done[node] = _reachable_pieces(node, visit)
         if node not in done:
             arguments = tuple(map(visit, node.args))
             if arguments == node.args:
@@ -117,6 +123,17 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Symbol, sp.Basic]) -> sp
         return done[node]
 
     return visit(expression)
+
+
+def _reachable_pieces(node: sp.Basic, visit: Callable[[sp.Basic], sp.Basic]) -> sp.Expr:
+    """A piece that is ruled out may divide by zero without harm, so it is never formed."""
+    pieces = []
+    for value, condition in node.args:
+        if (holds := visit(condition)) != sp.false:
+            pieces.append((visit(value), holds))
+        if holds == sp.true:
+            break
+    return node if tuple(pieces) == node.args else sp.Piecewise(*pieces)
 
 
 def _earlier(expression: sp.Expr, lag: sp.Expr) -> sp.Expr:

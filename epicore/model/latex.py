@@ -114,6 +114,8 @@ class _Printer(LatexPrinter):
 
 def latex(expression: Any) -> str:
     """An expression, condition or matrix in LaTeX, without delimiters."""
+    if isinstance(expression, list | tuple):
+        expression = sp.Matrix(expression)
     return str(_Printer({"ln_notation": True}).doprint(expression))
 
 

@@ -27,6 +27,8 @@ def read_toml(text: str) -> dict[str, Any]:
         raise InputError(_explain(text, str(error))) from None
     except RecursionError:
         raise InputError("lists or tables nest past the limit") from None
+    except InputError:
+        raise
     except ValueError:
         raise InputError("a number has too many digits") from None
 

@@ -42,7 +42,8 @@ class Model:
     impulses, events
         Periodic jumps, and assignments at single times.
     outputs
-        Definitions to report beside the states in a solution.
+        The columns that ``epicore simulate`` prints; the states by default. A solution holds
+        any definition or parameter among them beside its states.
     claims
         The author's own claims, for :func:`epicore.check`.
     """
@@ -123,6 +124,11 @@ class Model:
         return dict(self._exact_initial)
 
     @property
+    def initial_formulas(self) -> Mapping[str, sp.Expr]:
+        """Each initial value in terms of parameters and of the other initial values."""
+        return MappingProxyType(self._start)
+
+    @property
     def system(self) -> System:
         """The symbolic part, shared with copies that differ only in their values."""
         return self._assembly.system
@@ -168,8 +174,12 @@ class Model:
         return self.system.events
 
     @property
+    def outputs(self) -> tuple[str, ...]:
+        return self._written["outputs"] or self.states
+
+    @property
     def observables(self) -> Mapping[str, sp.Expr]:
-        """The definitions listed in ``outputs``, expanded."""
+        """The outputs that are not states, expanded."""
         return MappingProxyType(self.system.observables)
 
     @property
