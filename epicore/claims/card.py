@@ -13,7 +13,7 @@ from epicore.claims.result import Result
 from epicore.display.markup import digits, formulas, prose
 
 _LONGEST_FORMULA = 400  # operations; a longer one is a wall that nobody reads
-_IN_THE_OPEN = ("printed", "right", "printed − right", "what holds", "assuming", "not given")
+_IN_THE_OPEN = ("printed", "right", "printed − right")
 
 
 def anchor(claim_id: str) -> str:
@@ -51,7 +51,7 @@ def _notes(notes: Mapping[str, str]) -> str:
 
 
 def _details(step: Evidence, only: Sequence[str] | None = None) -> str:
-    notes = {name: note for name, note in step.notes.items() if only is None or name in only}
+    notes = dict(step.notes) if only is None else step.key_notes
     shown = {name: form for name, form in step.formulas.items() if only is None or name in only}
     for name, form in shown.items():
         if not isinstance(form, str) and sum(map(sp.count_ops, entries(form))) > _LONGEST_FORMULA:

@@ -48,6 +48,13 @@ class Evidence:
         """Whether other steps may lean on this one."""
         return self.verdict not in (Verdict.UNDETERMINED, Verdict.REFUTED)
 
+    @property
+    def key_notes(self) -> dict[str, str]:
+        """The notes that belong beside the verdict, with the case behind a refutation."""
+        notes = {**(self.parts[0].notes if self.kind == "refutation" else {}), **self.notes}
+        labels = ("printed", "right", "case", "what holds", "assuming", "not given")
+        return {label: notes[label] for label in labels if label in notes}
+
     def walk(self) -> Iterator[Evidence]:
         """This step and all below it."""
         yield self

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from epicore.claims.evidence import Evidence, Verdict, verdict_of
+from epicore.model.latex import latex
 
 _OUTCOME_FIRST = (Verdict.UNDETERMINED, Verdict.REFUTED)
 _SELF_EXPLAINING = ("missing input", "refutation", "counterexample")
@@ -66,7 +67,7 @@ class Result:
             "where": self.where,
             "statement": self.statement,
             "errata": [
-                " ".join([_sentence(step), *_what_holds(step)])
+                _erratum(step)
                 for step in self.evidence
                 if step.verdict in (Verdict.CORRECTED, *_OUTCOME_FIRST)
             ],
@@ -91,9 +92,15 @@ def _sentence(step: Evidence) -> str:
     return _full_stop(f"{step.kind.capitalize()}: {step.text}" if failed else step.text)
 
 
-def _what_holds(step: Evidence) -> list[str]:
-    labels = [label for label in ("case", "what holds", "assuming") if label in step.notes]
-    return [_full_stop(f"{label.capitalize()}: {step.notes[label]}") for label in labels]
+def _erratum(step: Evidence) -> dict[str, Any]:
+    notes = [_full_stop(f"{label.capitalize()}: {note}") for label, note in step.key_notes.items()]
+    forms = {
+        label: step.formulas[label] for label in ("printed", "right") if label in step.formulas
+    }
+    return {
+        "text": " ".join([_sentence(step), *notes]),
+        "latex": {label: latex(form) for label, form in forms.items()},
+    }
 
 
 class Results(Mapping[str, Result]):

@@ -41,8 +41,7 @@ def digits(value: float) -> str:
 
 def inline_math(expression: Any) -> str:
     """An expression for MathJax to typeset."""
-    shown = sp.Matrix(expression) if isinstance(expression, list | tuple) else expression
-    return rf'<span class="math">\(\displaystyle {html.escape(latex(shown))}\)</span>'
+    return rf'<span class="math">\(\displaystyle {html.escape(latex(expression))}\)</span>'
 
 
 def render(item: Any) -> str:

@@ -17,6 +17,21 @@
     explorer.querySelector(".ec-view").innerHTML = frames[frame].map((n) => pieces[n]).join("");
   });
 
+  document.addEventListener("input", (event) => {
+    const findings = event.target.closest(".ec-findings");
+    if (!findings) return;
+    const chosen = (name) => findings.querySelector(`[name=${name}]`).value;
+    let shown = 0;
+    for (const card of findings.querySelectorAll(".ec-card")) {
+      const matches =
+        ["source", "verdict"].every((name) => ["", card.dataset[name]].includes(chosen(name))) &&
+        card.textContent.toLowerCase().includes(chosen("text").trim().toLowerCase());
+      card.hidden = !matches;
+      shown += matches;
+    }
+    findings.querySelector("output").textContent = shown;
+  });
+
   // A link may point at a card in a closed tab.
   const reveal = () => {
     const target = document.getElementById(location.hash.slice(1));

@@ -1,0 +1,126 @@
+"""All chapters' verdicts together: the chart, the filterable list, the errata and the downloads."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from epicore.claims import Source, Verdict
+from epicore.claims.card import anchor, badge
+from epicore.display.markup import Html, prose, tabs
+from epicore.files import write_atomically
+from epicore.papers import chapter, check_claims
+
+Record = dict[str, Any]
+_COLUMNS = ("id", "source", "where", "statement", "verdict", "summary", "values")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The records of checked claims, as ``epicore claims --json`` prints them."""
+
+    records: list[Record]
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str] = "") -> Findings:
+        """From a JSON file; without one, by recomputing every claim."""
+        if path:
+            return cls(json.loads(Path(path).read_text("utf-8")))
+        return cls([result.record() for result in check_claims().values()])
+
+    def __getitem__(self, claim_id: str) -> Record:
+        return {record["id"]: record for record in self.records}[claim_id]
+
+    def count(self, *verdicts: str) -> int:
+        """How many claims have one of these verdicts."""
+        return sum(record["verdict"] in verdicts for record in self.records)
+
+    @cached_property
+    def by_source(self) -> dict[Source, list[Record]]:
+        groups: dict[Source, list[Record]] = {}
+        for record in self.records:
+            groups.setdefault(chapter(_chapter_name(record)).source, []).append(record)
+        return groups
+
+    def chart(self) -> Html:
+        """A bar for each publication, divided by verdict."""
+        counts = {
+            source: Counter(record["verdict"] for record in records)
+            for source, records in self.by_source.items()
+        }
+        return Html(_templates().chart(counts))
+
+    def table(self) -> Html:
+        """Every claim, with filters by publication, verdict and text."""
+        return Html(_templates().table(self.by_source))
+
+    def errata(self) -> Html:
+        """For each publication, a note that could go to its authors as it stands."""
+        notes = {
+            source.label: Html(
+                f'<p><a href="{_errata_file(source)}" download>Download this note</a></p>'
+                + _templates().errata(source, records)
+            )
+            for source, records in self.by_source.items()
+        }
+        return tabs(notes)
+
+    def bibliography(self) -> Html:
+        """The publications, each with the chapters that check it."""
+        chapters = {
+            source: [chapter(name) for name in dict.fromkeys(map(_chapter_name, records))]
+            for source, records in self.by_source.items()
+        }
+        return Html(_templates().bibliography(chapters))
+
+    def to_csv(self) -> str:
+        stream = io.StringIO()
+        writer = csv.writer(stream)
+        writer.writerow(_COLUMNS)
+        for source, records in self.by_source.items():
+            for record in records:
+                row = record | {"source": source.label, "values": json.dumps(record["values"])}
+                # A spreadsheet would run a cell that starts like a formula.
+                writer.writerow(re.sub(r"^(?=[-+=@])", "'", row[column]) for column in _COLUMNS)
+        return stream.getvalue()
+
+    def write_downloads(self, folder: Path) -> None:
+        """The files that :meth:`table` and :meth:`errata` link to."""
+        as_json = json.dumps(self.records, indent=1, ensure_ascii=False)
+        write_atomically(folder / "findings.json", as_json)
+        write_atomically(folder / "findings.csv", self.to_csv().encode("utf-8-sig"))
+        for source, records in self.by_source.items():
+            write_atomically(folder / _errata_file(source), _templates().letter(source, records))
+
+
+def _chapter_name(record: Record) -> str:
+    return str(record["id"].partition("/")[0])
+
+
+def _errata_file(source: Source) -> str:
+    return f"errata-{'-'.join(re.findall(r'[a-z0-9]+', source.label.lower()))}.txt"
+
+
+@cache
+def _templates() -> Any:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.globals["verdicts"] = list(Verdict)
+    environment.filters |= {
+        "prose": lambda text: Markup(prose(text)),
+        "badge": lambda verdict: Markup(badge(verdict)),
+        "link": lambda record: f"chapters/{_chapter_name(record)}.html#{anchor(record['id'])}",
+    }
+    source = resources.files("epicore.papers").joinpath("findings.jinja").read_text("utf-8")
+    return environment.from_string(source).module
