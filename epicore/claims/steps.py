@@ -10,6 +10,7 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 import sympy as sp
 
+from epicore.analysis.rational import shortest
 from epicore.claims.comparison import entries, same_digits, same_formula
 from epicore.claims.evidence import Evidence, Verdict, verdict_of
 
@@ -141,18 +142,12 @@ def slip(text: str, printed: Any, mended: Any, derived: Any, **shown: Unpack[Sho
     if not same_formula(mended, derived):
         return as_printed
     formulas = {"printed": printed, "right": mended}
-    if len(entries(printed)) == len(entries(mended)):
+    if "printed − right" not in shown.get("formulas", {}):
         pairs = zip(entries(printed), entries(mended), strict=True)
-        gaps = [_tidy(a - b) for a, b in pairs]
+        gaps = [shortest(a - b) for a, b in pairs]
         shape = printed.shape if isinstance(printed, sp.MatrixBase) else (len(gaps), 1)
         formulas["printed − right"] = gaps[0] if len(gaps) == 1 else sp.Matrix(*shape, gaps)
     return _step("slip", text, Verdict.CORRECTED, shown, formulas=formulas)
-
-
-def _tidy(difference: sp.Expr) -> sp.Expr:
-    if sp.count_ops(difference) > 150:
-        return difference
-    return min(sp.factor(difference), difference, key=sp.count_ops)
 
 
 def _reply(

@@ -1,5 +1,6 @@
 """The flow diagram of a model, drawn from its equations."""
 
+import math
 from collections import Counter, deque
 
 import numpy as np
@@ -32,6 +33,9 @@ def flow_diagram(model: Model) -> Figure:
     short = {model.expr(name): sp.Symbol(name) for name in model.definitions}
     short = {value: name for value, name in short.items() if value.args}
     pairs = {(flow.source, flow.target) for flow in arrows}
+    obstacles = [*places.values()]
+    obstacles += [_outside(places[f.source], False) for f in arrows if f.source and not f.target]
+    obstacles += [_outside(places[f.target], True) for f in arrows if f.target and not f.source]
     for flow in arrows:
         text, width = _typeset(flow.rate.xreplace(short))
         if width > _WIDEST_LABEL:
@@ -39,7 +43,7 @@ def flow_diagram(model: Model) -> Figure:
             text, width = f"({len(listed)})", 0.2
         if flow.source and flow.target:
             two_way = (flow.target, flow.source) in pairs
-            spot = _link(axes, places[flow.source], places[flow.target], places, two_way)
+            spot = _link(axes, places[flow.source], places[flow.target], obstacles, two_way)
         else:
             spot = _stub(axes, places[str(flow.source or flow.target)], flow.source is None)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
@@ -114,30 +118,37 @@ def _arrow(axes: Axes, start: Point, end: Point, bend: float, gaps: tuple[float,
     )
 
 
-def _link(axes: Axes, start: Point, end: Point, places: dict[str, Point], two_way: bool) -> Point:
+def _link(axes: Axes, start: Point, end: Point, obstacles: list[Point], two_way: bool) -> Point:
     """Draw the straightest arc that clears the other compartments; return its label's place."""
     span = end - start
     right = np.array([span[1], -span[0]])
-    others = np.array([p for p in places.values() if p is not start and p is not end])
+    others = np.array([p for p in obstacles if min(math.dist(p, start), math.dist(p, end)) > 0.7])
     share = np.linspace(0, 1, 30)[:, None]
 
     def clearance(bend: float) -> float:
         curve = start + share * span + 2 * share * (1 - share) * bend * right
         gaps = np.linalg.norm(curve[:, None] - others.reshape(-1, 2), axis=2)
-        return min(float(gaps.min(initial=9)), 0.6)
+        return min(float(gaps.min(initial=9)), 0.4)
 
-    bend = max((0.22, 0.35, 0.5, 0.65) if two_way else (0, 0.3, -0.3, 0.45, 0.6), key=clearance)
+    bend = max(
+        (0.22, 0.35, 0.5, 0.65) if two_way else (0, 0.3, -0.3, 0.45, 0.6, 0.8, 0.95), key=clearance
+    )
     _arrow(axes, start, end, bend, (_RADIUS + 0.02, _RADIUS + 0.02))
     level = bend == 0 and span[1] == 0
     return start + span / 2 + bend * right / 2 + np.array([0, 0.16 * level])
 
 
+def _outside(place: Point, inward: bool) -> Point:
+    """The far end of an arrow between a compartment and the outside."""
+    outward = [0.3, 1.0] if place[1] > 0 else [0.0, -1.0]
+    return place + _STUB * np.array([-0.6, 0.9] if inward else outward)
+
+
 def _stub(axes: Axes, place: Point, inward: bool) -> Point:
     """Draw a flow from or to the outside; return its label's place."""
+    outer = _outside(place, inward)
     if inward:
-        outer = place + _STUB * np.array([-0.6, 0.9])
         _arrow(axes, outer, place, 0, (0, _RADIUS + 0.02))
     else:
-        outer = place + _STUB * np.array([0.3, 1.0] if place[1] > 0 else [0.0, -1.0])
         _arrow(axes, place, outer, 0, (_RADIUS + 0.02, 0))
     return outer + np.array([0, 0.13 * np.sign(outer[1] - place[1])])

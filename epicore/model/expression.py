@@ -60,6 +60,8 @@ def build(head: Callable[..., sp.Basic], *arguments: sp.Basic) -> sp.Basic:
         if base.is_Rational and exponent.is_Rational and exponent.q > 100:
             # SymPy would look for an exact root, through integers of billions of digits.
             return exact(float(_bounded(base.evalf(30) ** exponent.evalf(30))))
+    if isinstance(head, type) and issubclass(head, sp.Rel):
+        arguments = tuple(map(_in_steps, arguments))
     try:
         result = head(*arguments)
     except (TypeError, ValueError, AttributeError):
@@ -72,6 +74,33 @@ def build(head: Callable[..., sp.Basic], *arguments: sp.Basic) -> sp.Basic:
             if factor.is_Pow:
                 _check_power(*factor.args)
     return _bounded(result) if isinstance(result, sp.Expr) and result.is_number else result
+
+
+def _in_steps(side: sp.Basic) -> sp.Basic:
+    """One side of a comparison, with step functions in place of its piecewise parts.
+
+    SymPy would multiply out all their cases: a sum of 25 of them has 2^25.
+    """
+
+    def holds(condition: sp.Basic) -> sp.Expr:
+        if isinstance(condition, sp.And):
+            return sp.Mul(*map(holds, condition.args))
+        if isinstance(condition, sp.Or):
+            return 1 - sp.Mul(*(1 - holds(part) for part in condition.args))
+        if isinstance(condition, sp.Eq | sp.Ne):
+            gap = condition.lhs - condition.rhs
+            differs = sp.Heaviside(gap, 0) + sp.Heaviside(-gap, 0)
+            return differs if isinstance(condition, sp.Ne) else 1 - differs
+        return sp.Heaviside(condition.gts - condition.lts, int("=" in condition.rel_op))
+
+    def weighted(choice: sp.Expr) -> sp.Expr:
+        total = _in_steps(choice.args[-1].expr)
+        for value, condition in reversed(choice.args[:-1]):
+            weight = holds(sp.to_nnf(condition, simplify=False))
+            total = weight * _in_steps(value) + (1 - weight) * total
+        return total
+
+    return side.xreplace({choice: weighted(choice) for choice in side.atoms(sp.Piecewise)})
 
 
 def _check_power(base: sp.Basic, exponent: sp.Basic) -> None:

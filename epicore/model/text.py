@@ -29,6 +29,10 @@ class _Printer(StrPrinter):
         flat = [part for piece in expr.args for part in piece]
         return self._call("piecewise", flat[:-1] if flat[-1] == sp.true else flat)
 
+    def _print_Heaviside(self, expr: sp.Expr) -> str:
+        gap, at_zero = map(self._print, expr.args)
+        return f"piecewise(1, {gap} > 0, {at_zero}, {gap} == 0, 0)"
+
     def _print_Relational(self, expr: sp.Basic) -> str:
         return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
 

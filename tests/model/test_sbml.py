@@ -98,6 +98,12 @@ CONSTRUCTS = {
     ),
     "a parameter called t": lambda m: (parameter(m, "t", 2), law(m, "t*k*A")),
     "piecewise": lambda m: law(m, "piecewise(k*A, time > 2.1 && time < 2.6, A/9, A < 9, 0.01)"),
+    "piecewise in a condition": lambda m: law(
+        m,
+        "piecewise(k*A, "
+        + "+".join(f"piecewise(1, time > {n}/3, 0)" for n in range(30))
+        + " < 8, 0)",
+    ),
     "functions": lambda m: law(m, "A*abs(sin(time))*log10(10 + B)/root(3, 1 + B)*sech(k)"),
     "remainder": lambda m: law(m, "k*A*rem(time, 3)*max(k, 0.1)*1.5e-1"),
     "event on a parameter": lambda m: event(m, "time > 3", {"k": "2*k"}),

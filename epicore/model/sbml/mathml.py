@@ -208,6 +208,8 @@ def to_tree(expression: sp.Basic, ids: Mapping[str, str]) -> Any:
     elif expression.is_Rational:
         node = libsbml.ASTNode(libsbml.AST_REAL)
         node.setValue(float(expression))
+    elif isinstance(expression, sp.Heaviside):
+        return to_tree(expression.rewrite(sp.Piecewise, deep=False), ids)
     elif isinstance(expression, sp.ITE):
         return to_tree(expression.to_nnf(), ids)
     elif expression.func in _HEADS:

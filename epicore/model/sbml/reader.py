@@ -167,7 +167,7 @@ class _Reader:
         rules = _resolved(self.rules, "definition")
         self._refuse_resized_compartments(rules)
         starts = {name: value for name, value in self.starts.items() if name in needed}
-        parameters, initial = self._initial_values(starts)
+        parameters, initial = self._initial_values(starts, rules)
         states = [
             name for name in dict.fromkeys([*self.species, *self.rates]) if name in self.rates
         ]
@@ -198,7 +198,9 @@ class _Reader:
                     f"a compartment that an event or assignment rule resizes ({volume} holds {name})"
                 )
 
-    def _initial_values(self, starts: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    def _initial_values(
+        self, starts: dict[str, Any], rules: dict[sp.Symbol, sp.Expr]
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
         """Initial assignments stay formulas in the constants, so that --set carries through them.
 
         What an event changes cannot: its initial value is worked out here.
@@ -209,8 +211,10 @@ class _Reader:
             if value.is_number and name not in self.rates and name not in self.targets
         }
         tied = {name: value for name, value in starts.items() if name not in free}
+        # Only the rules that are needed: another may well be 0/0 at the start.
         at_zero = {
-            name: substitute(v, {TIME: sp.S.Zero}) for name, v in (tied | self.rules).items()
+            name: substitute(substitute(value, rules), {TIME: sp.S.Zero})
+            for name, value in tied.items()
         }
         formulas = _resolved(at_zero, "initial assignment")
         numbers = {sp.Symbol(name): value for name, value in free.items()}
