@@ -15,7 +15,7 @@ _NOTES = {
     "4.3": ("4.2", "Nine days of early growth bring the outbreak forward by a fortnight."),
     "4.4": ("4.7", "The infected fall far below one person, yet the outbreak returns in full."),
     "4.5": ("4.4", "The two outbreaks have the same height, but not the same date."),
-    "4.6": ("4.2", "The dashed curve is hidden, since it is the same."),
+    "4.6": ("4.2", "It is hidden, since the two runs agree."),
     "4.7": ("", "Growth is exponential until the susceptibles run short."),
     "4.8": ("4.2", "The decline is a little slower, so the outbreak comes a few days sooner."),
     "4.9": ("4.2", "Births and natural deaths make no visible difference."),
@@ -27,12 +27,12 @@ _NOTES = {
     "4.15": ("", "I swings around the threshold, and overshoots it between checks."),
     "4.16": ("", "The swings are as in Figure 4.15."),
     "4.17": ("", "Earlier checks change the dates of the swings, and not their size."),
-    "4.18": ("", "S falls by a few thousand a year, out of 60 million."),
+    "4.18": ("", "S falls by about ten thousand a year, out of 60 million."),
     "4.19": ("", "Compare the scales with those of Figure 4.18."),
     "4.20": ("", "The peaks of E stay in the hundreds."),
     "4.21": ("", "Two unwatched weeks allow peaks in the thousands."),
     "4.22": ("", "The peaks fall in runs, and then jump back."),
-    "4.23": ("", "High and low peaks alternate."),
+    "4.23": ("", "The peaks are erratic, and the highest comes near the end of the first year."),
     "4.24": ("", "Births exceed deaths by about four people a day."),
     "4.25": ("", "One wave passes through the population in about three months."),
 }
@@ -82,7 +82,7 @@ def _logarithmic(run: Run, behind: Run | None, name: str) -> Figure:
 def _linear(run: Run, behind: Run | None) -> Figure:
     figure, grid = subplots(2, 3, size=(7.4, 3.8), sharex=True)
     # A fixed layout halves the time that a figure of six panels takes.
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     figure.subplots_adjust(0.1, 0.13, 0.985, 0.93, wspace=0.36, hspace=0.3)
     for axes, state in zip(grid.flat, run.solution.states, strict=True):
         heights, title = run[state], label(state)
@@ -92,7 +92,7 @@ def _linear(run: Run, behind: Run | None) -> Figure:
         if behind:
             axes.plot(behind.solution.t, behind[state], "k--", lw=0.8, zorder=1)
         axes.set_title(title, y=1, pad=3)
-        axes.yaxis.set(major_formatter=_THOUSANDS, major_locator=MaxNLocator(3))
+        axes.yaxis.set(major_formatter=_THOUSANDS, major_locator=MaxNLocator(4, steps=[1, 2, 5]))
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5]))
         _frame(axes, run)
     figure.supxlabel("time (days)", size="medium")

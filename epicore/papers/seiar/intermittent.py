@@ -28,7 +28,7 @@ def weekly_checks_contain_the_epidemic(paper: Paper) -> Iterator[Evidence]:
     yield refutation(
         f"The text says that the infected are kept below the threshold of {threshold}. But a "
         "lock-down begins only once they exceed it, and without one the epidemic takes off. With "
-        f"weekly checks I reaches {run.peak:.0f}. The epidemic is still contained.",
+        f"weekly checks of I, it reaches {run.peak:.0f}. The epidemic is still contained.",
         measured(
             f"I stays at or below {threshold} from some start.",
             lowest <= threshold,
@@ -55,8 +55,8 @@ def weekly_checks_contain_the_epidemic(paper: Paper) -> Iterator[Evidence]:
     yield refutation(
         f"The text has the recovered fall by about {stated['R']} orders of magnitude and the "
         f"deaths by about {stated['D']}. In this model deaths are a fixed share of recoveries "
-        f"under every policy, so both fall by the same factor: {found['R']:.2f} and "
-        f"{found['D']:.2f} orders. The conclusion that the policy saves nearly all lives stands.",
+        f"under every policy, so both fall by the same factor: we find {found['D']:.1f} orders. "
+        "The conclusion that the policy saves nearly all lives stands.",
         measured(
             "The two reductions round to the stated orders from some start.",
             any(all(round(orders(start)[x]) == stated[x] for x in "RD") for start in starts),
@@ -102,7 +102,7 @@ def weekly_checks_spare_the_population(figures: Figures) -> Iterator[Reading]:
     yield figures.same_outcome("Total isolation does no better", figures("4.15", contact=0), run)
 
 
-@figure_claim("4.16", "The same holds without demography.")
+@figure_claim("4.16", "Weekly checks do the same without demography.")
 def weekly_checks_without_demography(figures: Figures) -> Iterator[Reading]:
     run = figures("4.16")
     yield from (_spared(figures, run), _recurs(run))
@@ -139,7 +139,9 @@ def _higher_peaks(figures: Figures, rarer: str, oftener: str) -> Reading:
 
 @figure_claim("4.20", "Checks every week give the lowest peaks of the exposed.")
 def weekly_peaks_are_lowest(figures: Figures) -> Iterator[Reading]:
-    yield from (_higher_peaks(figures, rarer, "4.20") for rarer in ("4.21", "4.22", "4.23"))
+    runner_up = min(("4.21", "4.22", "4.23"), key=lambda number: figures(number)["E"].max())
+    yield _higher_peaks(figures, runner_up, "4.20")
+    yield _spared(figures, figures("4.20"))
 
 
 @figure_claim("4.21", "Checks every two weeks give higher peaks, and more recoveries and deaths.")
@@ -166,9 +168,8 @@ def _claim_rare_checks(number: str, oftener: str, interval: str) -> None:
         yield Reading(
             "The peaks tend to fall",
             yearly < 1 - figures.word("same"),
-            f"their fitted trend is a factor of {yearly:.2g} a year. If each lock-down lasts only "
-            f"a week, the epidemic escapes, and S falls by {brief.depletion:.0%}",
-            {"yearly_trend": yearly},
+            f"their fitted trend is a factor of {yearly:.2g} a year",
+            {"yearly_trend": yearly, "depletion_with_brief_closures": brief.depletion},
             _UNTIL_NEXT_CHECK,
         )
 

@@ -54,6 +54,11 @@ def _breaks_out(figures: Figures, run: Run) -> Reading:
     )
 
 
+def _deaths_saved(figures: Figures, number: str) -> float:
+    """Compare with no measures after two years, since a second wave can outlast the figure."""
+    return 1 - figures(number, days=730).deaths / figures("4.7", days=730).deaths
+
+
 @chapter.claim(
     "final-size",
     where="Section 4.1.3.2",
@@ -79,10 +84,9 @@ def early_lock_down_only_delays(paper: Paper) -> Iterator[Evidence]:
         "fall inside it, and an early one holds almost none.",
         weights(paper.model, "SEIA", "-(I + k*A)") is not None,
     )
-    late, free = Figures(paper)("4.14"), Figures(paper)("4.7")
     yield remark(
         "This does not extend to a lock-down near the peak. That of Figure 4.14 cuts the deaths "
-        f"by {1 - late.deaths / free.deaths:.0%}."
+        f"by {_deaths_saved(Figures(paper), '4.14'):.0%}."
     )
 
 
@@ -253,9 +257,9 @@ def second_peak_is_later(figures: Figures) -> Iterator[Reading]:
     yield Reading("The second peak is later than in Figure 4.13", delay > 0, f"by {delay:.0f} days")
     yield _second_wave_timing(figures, "4.14")
     yield figures.same_outcome("The heights are those of Figure 4.13", run, shorter)
-    saved = 1 - run.deaths / figures("4.7").deaths
+    saved = _deaths_saved(figures, "4.14")
     yield Reading(
-        "As many are affected as without measures",
+        "In the end as many are affected as without measures",
         abs(saved) <= figures.word("same"),
         f"we find {saved:.1%} fewer deaths",
         {"deaths_saved": saved},

@@ -55,18 +55,20 @@ def take_readings(paper: Paper, read: Reader) -> Iterator[Evidence]:
     """Judge the readings from our start, and say which of them another start would change."""
     ours = list(read(Figures(paper)))
     others = {name: list(read(figures)) for name, figures in other_starts(paper).items()}
-    notes = []
+    steady = True
     for index, reading in enumerate(ours):
+        text = f"{reading.statement}: {reading.found}."
+        if unlike := [name for name, row in others.items() if row[index].holds != reading.holds]:
+            outcome, steady = "fails" if reading.holds else "holds", False
+            text += f" The statement {outcome} if we start from {' or '.join(unlike)}."
         yield measured(
-            f"{reading.statement}: {reading.found}.",
+            text,
             reading.holds,
             assuming="; ".join(filter(None, (f"a start from {OUR_START}", reading.assuming))),
             values=reading.values,
         )
-        if unlike := [name for name, row in others.items() if row[index].holds != reading.holds]:
-            outcome = "fails" if reading.holds else "holds"
-            notes.append(f"“{reading.statement}” {outcome} from {' or '.join(unlike)}.")
-    yield remark(" ".join(notes) or f"None of {len(others)} other starts changes these outcomes.")
+    if steady:
+        yield remark(f"None of {len(others)} other starts changes these outcomes.")
 
 
 def figure_claim(number: str, statement: str) -> Callable[[Reader], Reader]:

@@ -64,8 +64,9 @@ def disease_free_state_is_stable_below_one(paper: Paper) -> Iterator[Evidence]:
     kept = paper.formula("thm-4.3.Q_a_1")
     yield slip(
         "In the proof, the last form of [(1 − α) ω_p H_T + α ω′_p D_T] a₁ lacks the terms "
-        "α ω′_p [B_T H_T ξ + k C_T² (B_T + H_T)], and so does the form of a₁a₂ built on it. They "
-        "are not negative, so both equalities hold as lower bounds, and the theorem stands.",
+        "α ω′_p [B_T H_T ξ + k (B_T + H_T)(C_T)²], and so does the form of a₁a₂ built on it. "
+        "They are not negative, so both equalities hold as lower bounds, and the theorem "
+        "stands.",
         kept,
         model.model.expr(paper.assumed["mended.Q_a_1"], "a_0"),
         weight * a1 - short + kept,

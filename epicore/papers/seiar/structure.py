@@ -85,22 +85,21 @@ def solutions_are_bounded(paper: Paper) -> Iterator[Evidence]:
 )
 def equilibria_are_as_printed(paper: Paper) -> Iterator[Evidence]:
     model = derive(paper.model)
-    names = ("B_T", "C_T", "H_T", "D_T")
-    yield identity(
-        "(4.3) gives the rates of leaving E, I and A, and D_T = ξ + k C_T.",
-        [paper.formula(f"shorthand.{name}") for name in names],
-        [*model.exits.values(), xi + k * model.exits[EXITS[I]]],
-    )
-    yield no_other_equilibrium(paper)
     free, endemic = (sp.Matrix([*s.values()]) for s in (model.disease_free, model.endemic))
-    yield identity("E = 0 gives the printed C₀.", printed(paper, "equilibria.C_0"), free)
+    yield identity("The equations give the printed C₀.", printed(paper, "equilibria.C_0"), free)
     yield identity(
-        "The other root gives the printed C*.", printed(paper, "equilibria.C_star"), endemic
+        "Their other solution is the printed C*.", printed(paper, "equilibria.C_star"), endemic
     )
     yield identity(
         "With α = 1 and ξ = 0 it is the printed C_I.",
         printed(paper, "equilibria.C_I", SYMPTOMLESS),
         SYMPTOMLESS.reduce(endemic),
+    )
+    yield no_other_equilibrium(paper)
+    yield identity(
+        "(4.3) gives the rates of leaving E, I and A, and D_T = ξ + k C_T.",
+        [paper.formula(f"shorthand.{name}") for name in ("B_T", "C_T", "H_T", "D_T")],
+        [*model.exits.values(), xi + k * model.exits[EXITS[I]]],
     )
     yield threshold_is_r0(paper, "C_star")
     yield threshold_is_r0(paper, "C_I")
@@ -120,23 +119,19 @@ def r0_is_as_printed(paper: Paper) -> Iterator[Evidence]:
     model = derive(paper.model)
     found = model.generations
     gains, losses = sp.Matrix(found.F), sp.Matrix(found.V)
+    formula = printed(paper, "r0.formula")
+    yield identity(
+        "The next-generation matrix that we derive from the equations is the printed one.",
+        printed(paper, "r0.matrix"),
+        found.K,
+    )
+    yield identity("Its spectral radius is (4.6).", formula, model.r0, formulas={"R₀": formula})
+    yield identity(
+        "The Jacobians J_F and J_V, and the inverse of J_V, are right too.",
+        [printed(paper, f"r0.{name}") for name in ("J_F", "J_V", "J_V_inverse")],
+        [gains, -losses, -losses.inv()],
+    )
     yield shorthand_is_sound(paper)
-    yield identity("J_F holds the new infections at C₀.", printed(paper, "r0.J_F"), gains)
-    yield identity("J_V holds the other transitions.", printed(paper, "r0.J_V"), -losses)
-    yield identity(
-        "The printed inverse of J_V is its inverse.",
-        -losses * printed(paper, "r0.J_V_inverse"),
-        sp.eye(losses.rows),
-    )
-    yield identity(
-        "The next-generation matrix is as printed.", printed(paper, "r0.matrix"), found.K
-    )
-    yield identity(
-        "Its only eigenvalue that can differ from zero is (4.6).",
-        formula := printed(paper, "r0.formula"),
-        model.r0,
-        formulas={"R₀": formula},
-    )
     yield remark("J_V is the Jacobian of −V. The minus sign in −J_F J_V⁻¹ makes up for it.")
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from epicore.analysis.sampling import latin_hypercube, partial_rank_correlations
@@ -46,10 +47,10 @@ def timing_map(starts: ArrayLike, lengths: ArrayLike, found: Sweep) -> Figure:
     titles = {"deaths": "deaths (thousands)", "peak": "peak of $I$ (thousands)"}
     for axes, (name, title) in zip(panels, titles.items(), strict=True):
         heights = found[name].T / 1000
-        shades = axes.contourf(starts, lengths, heights, levels=9, cmap="viridis")
-        row, column = np.unravel_index(heights.argmin(), heights.shape)
-        best = np.asarray(starts)[column], np.asarray(lengths)[row]
-        axes.plot(*best, "o", mfc="white", mec="black", clip_on=False, zorder=3)
+        levels = MaxNLocator(10, steps=[1, 2, 5])
+        shades = axes.contourf(starts, lengths, heights, locator=levels, cmap="viridis")
+        best = np.asarray(starts)[heights.min(axis=0).argmin()]
+        axes.axvline(best, color="white", ls="--", lw=1)
         axes.set(title=title, xlabel="first day of lock-down")
         figure.colorbar(shades, ax=axes)
     panels[0].set_ylabel("length (days)")
