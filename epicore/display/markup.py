@@ -28,7 +28,7 @@ class Html:
 
 def prose(text: str) -> str:
     """Escaped text in which ``β_I`` gets its subscript."""
-    subscript = r"(?<![\w])([^\W\d_]['′]?)_([^\W_]{1,3})(?!\w)"
+    subscript = r"(?<![A-Za-z_])([^\W\d_]['′]?)_([A-Za-z0-9α-ω]{1,3})(?![A-Za-z0-9_])"
     return re.sub(subscript, r"\1<sub>\2</sub>", html.escape(text, quote=False))
 
 

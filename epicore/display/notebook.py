@@ -21,16 +21,11 @@ def setup() -> Html:
     return Html(f"<style>{asset('page.css')}</style><script>{asset('page.js')}</script>")
 
 
-class _Words(str):
-    def __repr__(self) -> str:
-        return str(self)
-
-
 def quote(key: str, value: Any, form: str = "") -> None:
     """Let the prose quote a computed value, formatted by ``form``, as ``{glue:text}`key```."""
     from myst_nb import glue
 
-    glue(key, _Words(format(value, form)), display=False)
+    glue(key, format(value, form), display=False)
 
 
 def parameter_table(model: Model, *, caption: str = "") -> Html:

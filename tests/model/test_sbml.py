@@ -72,7 +72,8 @@ def assert_agrees(text, end=10.0):
     expected = np.array(peer.simulate(0, end, 41, columns))
     solution = epicore.simulate(model, np.linspace(0, end, 41))
     for name, curve in zip(model.outputs, expected.T, strict=True):
-        assert np.abs(solution[name] - curve).max() <= 1e-6 * np.abs(curve).max(), name
+        size = np.nanmax(np.abs(curve))  # one model defines a ratio that starts at 0/0
+        np.testing.assert_allclose(solution[name], curve, rtol=0, atol=1e-6 * size, err_msg=name)
 
 
 CONSTRUCTS = {
