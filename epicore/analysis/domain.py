@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -77,6 +77,10 @@ class Domain:
     def reduce(self, expr: sp.Expr) -> sp.Expr:
         """Return `expr` without the symbols that the hypotheses eliminate."""
         return sp.sympify(expr, strict=True).xreplace(dict(self.substitutions))
+
+    def parameter_changes(self, states: Collection[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+        """Return the substitutions that involve none of `states`, and so hold at all times."""
+        return {s: v for s, v in self.substitutions if s not in states and not v.has(*states)}
 
     def _repr_latex_(self) -> str:
         groups: dict[sp.Interval, list[str]] = {}

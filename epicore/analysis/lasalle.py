@@ -72,11 +72,11 @@ def largest_invariant_set(
 ) -> InvariantSet:
     """Deduce what holds on every bounded orbit in `domain` along which all of `zeros` vanish.
 
-    The model must be rational in its states. `margins` are expressions that are known not to be
-    negative on such orbits.
+    The model must be rational in its states, and any hypothesis on the states must be solved for
+    a state. `margins` are expressions that are known not to be negative on such orbits.
     """
     states = tuple(model.state_symbols)
-    changes = {s: value for s, value in domain.substitutions if s not in states}
+    changes = domain.parameter_changes(states)
     field = {s: rate.xreplace(changes) for s, rate in zip(states, model.rhs, strict=True)}
     equations = [(zero.xreplace(changes), "the derivative vanishes") for zero in zeros]
     margins = [margin.xreplace(changes) for margin in margins]
@@ -87,7 +87,7 @@ def zero_set(
     zeros: Iterable[sp.Expr], states: tuple[sp.Symbol, ...], domain: Domain
 ) -> dict[sp.Symbol, sp.Expr]:
     """Return the states that ``zeros = 0`` fixes by algebra alone, with no use of the dynamics."""
-    changes = {s: value for s, value in domain.substitutions if s not in states}
+    changes = domain.parameter_changes(states)
     equations = [(zero.xreplace(changes), "") for zero in zeros]
     found = InvariantSet(states, ())
     while steps := _solve_one(

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from epicore.analysis.am_gm import starred
 from epicore.analysis.boundedness import (
     bound_population,
     populations,
@@ -43,8 +44,9 @@ class LyapunovAnalysis:
     well_posed
         The model is an autonomous rational system that keeps its states non-negative, and the
         point is a non-negative equilibrium of it.
-    minimal
-        The function is least at the equilibrium.
+    weights, height
+        The function less its value at the equilibrium: the weight of each state's Volterra term,
+        and the rest as a sum of non-negative terms.
     decrease
         Minus its derivative, as a sum of non-negative terms.
     ceilings
@@ -57,13 +59,24 @@ class LyapunovAnalysis:
 
     function: sp.Expr
     equilibrium: Centre
-    positive: tuple[sp.Symbol, ...] = ()
     well_posed: bool = False
-    minimal: bool = False
+    weights: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    height: Decomposition | None = None
     decrease: Decomposition | None = None
     ceilings: tuple[sp.Rel, ...] = ()
     bounded: bool = False
     invariant_set: InvariantSet | None = None
+
+    @property
+    def positive(self) -> tuple[sp.Symbol, ...]:
+        """The states under a logarithm, which must start above zero."""
+        logs = self.function.atoms(sp.log)
+        return tuple(state for state in self.equilibrium if any(log.has(state) for log in logs))
+
+    @property
+    def minimal(self) -> bool:
+        """Whether the function is shown to be least at the equilibrium."""
+        return self.height is not None
 
     @property
     def isolated(self) -> bool:
@@ -92,6 +105,15 @@ class LyapunovAnalysis:
 
     def _repr_latex_(self) -> str:
         rows = [f"V &= {latex(self.function)}"]
+        if self.weights and self.height:
+            terms = [
+                ("" if w == 1 else rf"\left({latex(w)}\right)" if w.is_Add else latex(w))
+                + rf"\left({latex(volterra(state, starred(state)))}\right)"
+                for state, w in self.weights.items()
+            ]
+            rows = [
+                "V - V^* &= " + r" \\ &\quad + ".join([*terms, *map(latex, self.height.readable)])
+            ]
         if self.decrease:
             rows.append(f"-V' &= {self.decrease.latex()}")
         rows += [rf"&\quad \text{{where }} {latex(ceiling)}" for ceiling in self.ceilings]
@@ -138,20 +160,23 @@ def analyse_lyapunov(
     states = tuple(centre)
     if any(hypothesis.has(*states) for hypothesis in domain.hypotheses):
         raise InputError("The domain of a Lyapunov proof may not restrict the states.")
+    found = LyapunovAnalysis(function, centre)
     if not is_well_posed(model, centre, domain):
-        return LyapunovAnalysis(function, centre)
+        return found
     reduced = {state: as_product(domain.reduce(value)) for state, value in centre.items()}
-    logarithms, rest = _separate_logarithms(function, reduced, domain)
+    logarithms = found.positive
+    weights, rest = _separate_logarithms(function, logarithms, reduced, domain)
     region = domain.including(nonnegative=states).including(positive=logarithms)
     for divisor in divisors(sp.Tuple(*model.rhs), states):
         if not prove_positive(divisor, region) and stays_positive(model, divisor, domain):
             region = assume(region, divisor > 0)
     if not all(is_defined(rate, region) for rate in model.rhs):
-        return LyapunovAnalysis(function, centre)
+        return found
 
     height = None
     if rest is not None and is_defined(function, region):
         height = decompose(rest - rest.xreplace(reduced), reduced, region)
+    found = replace(found, well_posed=True, weights=weights, height=height)
     decline = -sp.Add(*(function.diff(s) * rate for s, rate in zip(states, model.rhs, strict=True)))
     ceilings: tuple[sp.Rel, ...] = ()
     margins: list[sp.Expr] = []
@@ -169,14 +194,10 @@ def analyse_lyapunov(
             region = assume(region, ceiling, solve_for=ceiling.lhs)
         decrease = decompose(decline, reduced, region) if ceilings else None
     if decrease is None:
-        return LyapunovAnalysis(function, centre, tuple(logarithms), True, height is not None)
+        return found
     confined = {*logarithms, *_confined(height, states, domain)} if height else set()
-    return LyapunovAnalysis(
-        function,
-        centre,
-        positive=tuple(logarithms),
-        well_posed=True,
-        minimal=height is not None,
+    return replace(
+        found,
         decrease=decrease,
         ceilings=ceilings,
         bounded=(confined == set(states) and not ceilings) or bool(prove_bounded(model, domain)),
@@ -199,24 +220,23 @@ def is_well_posed(model: Model, centre: Centre, domain: Domain) -> bool:
 
 
 def _separate_logarithms(
-    function: sp.Expr, centre: Centre, domain: Domain
-) -> tuple[list[sp.Symbol], sp.Expr | None]:
-    """Write a function as positive multiples of Volterra terms plus a rational rest.
+    function: sp.Expr, states: tuple[sp.Symbol, ...], centre: Centre, domain: Domain
+) -> tuple[Centre, sp.Expr | None]:
+    """Write a function as positive multiples of the Volterra terms of `states`, plus a rest.
 
-    Returns the states that have a Volterra term, and the rest, or None if there is no such form.
+    Returns the multiples, and the rest up to a constant, or None if that is not rational.
     """
     logs = [log for log in function.atoms(sp.log) if log.has(*centre)]
-    states = [state for state in centre if any(log.has(state) for log in logs)]
     rest = function.xreplace(dict.fromkeys(logs, sp.S.Zero))
     if any(part.has(*centre) for part in generators(rest) - set(centre)):
-        return states, None
-    logarithmic = function - rest
+        return {}, None
+    weights = {}
     for state in states:
-        weight = as_product(-state * logarithmic.diff(state))
-        if weight.has(*centre) or centre[state] == 0 or not prove_positive(weight, domain):
-            return states, None
-        rest -= weight * state / centre[state]
-    return states, rest
+        pull = as_product(-state * (function - rest).diff(state))
+        if pull.has(*centre) or centre[state] == 0 or not prove_positive(pull, domain):
+            return {}, None
+        weights[state] = as_product(domain.reduce(pull) / centre[state])
+    return weights, rest - sp.Add(*(weight * state for state, weight in weights.items()))
 
 
 def _confined(height: Decomposition, states: tuple[sp.Symbol, ...], domain: Domain) -> set[sp.Expr]:

@@ -1,8 +1,9 @@
-"""A search for linear and Volterra Lyapunov functions."""
+"""A search for Lyapunov functions made of linear, Volterra and quadratic terms."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, combinations
 
 import sympy as sp
 
@@ -31,7 +32,8 @@ def find_lyapunov(model: Model, equilibrium: Point, domain: Domain) -> LyapunovA
 
     The candidates are weighted sums of the states that vanish at the equilibrium, with weights
     from the linearisation, and weighted sums of Volterra terms, with weights that cancel the
-    products of states in the derivative. The arguments are those of `analyse_lyapunov`.
+    products of states in the derivative. Last come squares mixed with Volterra terms, which
+    suit waning immunity. The arguments are those of `analyse_lyapunov`.
 
     Returns
     -------
@@ -43,9 +45,9 @@ def find_lyapunov(model: Model, equilibrium: Point, domain: Domain) -> LyapunovA
         return None
     centre = {s: sp.S.Zero if as_product(domain.reduce(v)) == 0 else v for s, v in centre.items()}
     tried = set()
-    for weights in _candidates(model, centre):
-        scale = find_sign(sp.Add(*weights.values()), domain)
-        function = sp.Add(*(w * volterra(state, centre[state]) for state, w in weights.items()))
+    for terms in _candidates(model, centre):
+        scale = find_sign(sp.Add(*terms.values()), domain)
+        function = sp.Add(*(weight * term for term, weight in terms.items()))
         if scale and scale.sign and function not in tried:
             tried.add(function)
             if analysis := analyse_lyapunov(model, scale.sign * function, centre, domain):
@@ -73,15 +75,19 @@ def assume_equilibrium(
     return centre, domain
 
 
-def _candidates(model: Model, centre: Centre) -> Iterator[Weights]:
+def _candidates(model: Model, centre: Centre) -> Iterator[dict[sp.Expr, sp.Expr]]:
+    """Yield functions, each as its terms with their weights."""
     field = dict(zip(model.state_symbols, model.rhs, strict=True))
     # A state that nothing else depends on is left to LaSalle's step.
     while sinks := [s for s in field if not any(field[o].has(s) for o in field if o != s)]:
         if len(field) == 1:
             break
         del field[sinks[-1]]
-    yield from _linear_weights(field, centre)
-    yield from _volterra_weights(field, centre)
+    for weights in chain(_linear_weights(field, centre), _volterra_weights(field, centre)):
+        yield {volterra(state, centre[state]): weight for state, weight in weights.items()}
+    for pool in (None, *list(field)[:1]):
+        if terms := _quadratic_terms(field, centre, pool):
+            yield terms
 
 
 def _linear_weights(field: Weights, centre: Centre) -> Iterator[Weights]:
@@ -124,6 +130,47 @@ def _volterra_weights(field: Weights, centre: Centre) -> Iterator[Weights]:
     linear = [*linear[1:], *linear[:1]]
     for turn in range(max(len(linear), 1)):
         yield _solve(unknowns, [*products, *linear[turn:], *linear[:turn]])
+
+
+def _quadratic_terms(
+    field: Weights, centre: Centre, pool: sp.Symbol | None
+) -> dict[sp.Expr, sp.Expr]:
+    """Build a function whose derivative is a quadratic form, with the total in place of `pool`.
+
+    A state with a linear rate gets a square, and one with a linear rate per head a Volterra term.
+    """
+    others = [state for state in field if state != pool]
+    total = sp.Dummy()
+    change = {} if pool is None else {pool: total - sp.Add(*others)}
+
+    def slopes(rate: sp.Expr) -> Weights | None:
+        found = {x: as_product(rate.xreplace(change).diff(x)) for x in (*others, total)}
+        return None if any(slope.has(*centre, total) for slope in found.values()) else found
+
+    shapes, rows = {}, {}
+    for state in others:
+        if row := slopes(field[state]):
+            shapes[state] = (state - centre[state]) ** 2 / 2
+        elif centre[state] != 0 and (row := slopes(as_product(field[state] / state))):
+            shapes[state] = volterra(state, centre[state])
+        else:
+            return {}
+        rows[state] = row
+    unknowns = {state: sp.Dummy() for state in others}
+    crossed = [
+        unknowns[x] * rows[x][y] + unknowns[y] * rows[y][x] for x, y in combinations(others, 2)
+    ]
+    weights = _solve(unknowns, crossed)
+    terms = {shapes[state]: weight for state, weight in weights.items()}
+    if pool is None:
+        return terms
+    losses = slopes(sp.Add(*field.values()))
+    if losses is None or any(losses[x] + losses[total] == 0 for x in others):
+        return {}
+    # Enough of the total's square to absorb its products with the other states.
+    share = sp.Add(*(-weights[x] * rows[x][total] / (losses[x] + losses[total]) for x in others))
+    gap = sp.Add(*(state - centre[state] for state in field))
+    return terms | {gap**2 / 2: as_product(share)}
 
 
 def _solve(unknowns: Weights, equations: list[sp.Expr]) -> Weights:

@@ -112,7 +112,7 @@ def decompose(expr: sp.Expr, centre: Centre, domain: Domain) -> Decomposition | 
     """
     if not is_defined(expr, domain):
         return None
-    changes = {s: value for s, value in domain.substitutions if s not in centre}
+    changes = domain.parameter_changes(centre)
     point = {state: as_product(sp.S(value).xreplace(changes)) for state, value in centre.items()}
     terms = _split(expr.xreplace(changes), point, domain)
     if terms is None:

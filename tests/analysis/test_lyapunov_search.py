@@ -64,6 +64,11 @@ MODELS = {
         "b*L/(m*(g + m))",
         [HEALTHY, 0, 0],
     ),
+    "SIS": (
+        {"S": "L - b*S*I - m*S + g*I", "I": "b*S*I - (g + a + m)*I"},
+        "b*L/(m*(g + a + m))",
+        [HEALTHY, 0],
+    ),
     "standard incidence": (
         {
             "S": "L - b*S*I/(S + I + R) - m*S",
@@ -74,7 +79,7 @@ MODELS = {
         [HEALTHY, 0, 0],
     ),
 }
-ENDEMIC = ["SIR", "SEIR", "saturating", "relapse", "vaccination", "vector", "virus"]
+ENDEMIC = ["SIR", "SEIR", "saturating", "relapse", "vaccination", "vector", "virus", "SIRS", "SIS"]
 
 
 def build(equations):

@@ -84,7 +84,7 @@ def disease_free_state(paper: Paper) -> Iterator[Evidence]:
 
 
 @chapter.claim(
-    "r0", where="Section 4.2", statement="The next-generation method gives R₀ = γΛ_N/(μ(λ + μ))."
+    "r0", where="Section 4.2", statement="The next-generation method gives R₀ = γ Λ_N/(μ(λ + μ))."
 )
 def reproduction_number(paper: Paper) -> Iterator[Evidence]:
     yield from common.check_r0(derive(paper))

@@ -71,6 +71,7 @@ def disease_free_derivative(paper: Paper) -> Iterator[Evidence]:
     first, second, last, mended = (
         paper.formula(f"disease_free.{key}") for key in ("first", "second", "last", "mended")
     )
+    as_typed, right = (paper.formula(f"disease_free.{k}", expand=False) for k in ("last", "mended"))
     at_one = found.where(sp.Eq(found.r0, 1)).reduce
     yield identity(
         "The first expanded line is right for any R₀, and the next for R₀ = 1.",
@@ -80,16 +81,17 @@ def disease_free_derivative(paper: Paper) -> Iterator[Evidence]:
     yield slip(
         "The last line of the derivative in Section 6 has S_C's equilibrium value in the square "
         "where S_N's belongs, and no minus sign before the second μ, which may be a fault of our "
-        "transcription. At R₀ = 1 we obtain V′ = −μ(S_N − Λ_N/μ)²/S_N − μS_C. The conclusion "
+        "transcription. At R₀ = 1 we obtain V′ = −μ(S_N − Λ_N/μ)²/S_N − μ S_C. The conclusion "
         "V′ ≤ 0 stands.",
         at_one(last),
         at_one(mended),
         at_one(slope),
+        formulas={"printed": as_typed, "right": right, "printed − right": as_typed - right},
     )
     yield correction(
         "Section 6 takes the set where V′ = 0 to be the equilibrium alone. At R₀ = 1 the "
-        "derivative does not hold I, so it vanishes on the whole line S_N = Λ_N/μ, S_C = 0. One "
-        "more step mends this: on an orbit that stays on the line, S_N′ = −γS_N I = 0 forces "
+        "derivative does not involve I, so it vanishes on the whole line S_N = Λ_N/μ, S_C = 0. One "
+        "more step mends this: on an orbit that stays on the line, S_N′ = −γ S_N I = 0 forces "
         "I = 0. Theorem 2 stands.",
         _vanishes_elsewhere(paper, "disease_free", "R₀ = 1", sp.Eq(found.r0, 1)),
         globally_stable("The equilibrium is the only orbit on that line.", analysis(paper, "==")),
@@ -138,7 +140,7 @@ def endemic_derivative(paper: Paper) -> Iterator[Evidence]:
     yield positive("The rest is negative wherever S_C > 0.", -last - square, inside)
     yield correction(
         "Section 7 says that V′ = 0 only at the endemic equilibrium, and concludes by Lyapunov's "
-        "theorem. The derivative does not hold I, so it vanishes on the whole line "
+        "theorem. The derivative does not involve I, so it vanishes on the whole line "
         "S_N = (λ + μ)/γ, S_C = 0, which every solution approaches. LaSalle's principle is needed "
         "instead: on that line S_N′ = 0 forces I to its endemic value. Theorem 3 stands.",
         _vanishes_elsewhere(paper, "endemic", "R₀ > 1", found.r0 > 1),

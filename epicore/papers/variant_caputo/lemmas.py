@@ -94,7 +94,7 @@ def sign_gives_monotonicity(paper: Paper) -> Iterator[Evidence]:
 @chapter.claim(
     "thm-2.3",
     where="Theorem 2.3",
-    statement="The linear Caputo equation with rate λ has the unique solution x₀E_α(λ(t − t₀)^α).",
+    statement="The linear Caputo equation with rate λ has the unique solution x₀ E_α(λ(t − t₀)^α).",
 )
 def linear_equation(paper: Paper) -> Iterator[Evidence]:
     rate, start, level = sp.symbols("lambda t_0 x_0")

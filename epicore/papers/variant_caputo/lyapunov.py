@@ -96,11 +96,11 @@ def globally_stable(paper: Paper) -> Iterator[Evidence]:
         for text in paper.printed["global.conditions"]
     }
     yield correction(
-        "Section 6 asserts global stability of the disease-free equilibrium with no condition on "
-        "R₀, and Section 7 invokes it at R₀ = 2.2. For R₀ > 1 that equilibrium is unstable, as "
-        "Theorem 5.1 says. With the condition R₀ ≤ 1 the result holds at every order, by another "
-        "Lyapunov function. For R₀ > 1 it is the endemic equilibrium that attracts every solution "
-        "with I(0) > 0.",
+        "Section 6, on the global stability of the disease-free equilibrium, puts no condition on "
+        "R₀, and Section 7 cites its theorem at R₀ = 2.2. For R₀ > 1 that equilibrium is unstable, "
+        "as Theorem 5.1 says. With the condition R₀ ≤ 1 the result holds at every order, by "
+        "another Lyapunov function. For R₀ > 1 it is the endemic equilibrium that attracts every "
+        "solution with I(0) > 0.",
         counterexample(
             f"Here R₀ = {r0}, and the equilibrium has the eigenvalue {growth}.",
             _named(case),

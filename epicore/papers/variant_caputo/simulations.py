@@ -47,7 +47,7 @@ def printed_r0(paper: Paper) -> Iterator[Evidence]:
     per_unit = [value(r0 / (GAMMA * BIRTH), printed_rates(paper, order)) for order in orders]
     products = [(float(printed) / x) ** (1 / q) for x, q in zip(per_unit, orders, strict=True)]
     yield remark(
-        f"At the orders {_listed(orders)}, R₀ = {printed} needs γΛ_N = {_listed(products)}, so "
+        f"At the orders {_listed(orders)}, R₀ = {printed} needs γ Λ_N = {_listed(products)}, so "
         "these rates would have to change with the order.",
         values={f"gamma_Lambda_at_{q}": x for q, x in zip(orders, products, strict=True)},
     )
@@ -145,7 +145,7 @@ def _stays_at_zero(paper: Paper, name: str, state: sp.Symbol) -> Iterator[Eviden
     )
     levels = [late_state(paper, q, as_printed=True)[figure["state"]] for q in figure["orders"]]
     yield measured(
-        f"The computed {state} is at the printed level at each order.",
+        f"The computed {state} is at the printed level at each order, because it starts there.",
         all(abs(level - float(figure["limit"])) < _NEAR for level in levels),
         values={"limit": max(levels)},
     )
