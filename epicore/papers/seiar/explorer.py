@@ -47,7 +47,7 @@ def lock_down_explorer(model: Model, contact: float) -> Explorer:
         }
         return View([cases, growth], readout)
 
-    starts = [1, 20, 40, 60, 70, 80, 85, 90, 95, 100, 105, 110, 120, 140]
+    starts = [1, 30, 60, 70, 80, 86, 90, 94, 97, 100, 105, 110, 120, 140]
     return Explorer(
         "When does a single lock-down save lives?",
         [

@@ -139,7 +139,7 @@ def _policy(scenario: Scenario, closed: Values, opened: Values) -> Policy | None
 
 def figure_run(paper: Paper, number: str, **changes: Any) -> Run:
     """Solve the scenario of a figure, such as "4.2", with any ``changes`` to its caption."""
-    caption = {
+    caption: dict[str, Any] = {
         key: tuple(value) if isinstance(value, list) else value
         for key, value in paper.printed["figures"][number].items()
         if key != "log"

@@ -5,8 +5,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from epicore.analysis.equilibria import find_equilibria
+from epicore.analysis.signs import prove_positive
 from epicore.papers.seiar import chapter
-from epicore.papers.seiar.derivation import derive, hurwitz_certificates
+from epicore.papers.seiar.derivation import (
+    SYMPTOMATIC,
+    SYMPTOMLESS,
+    WITHOUT_SPREAD,
+    derive,
+    hurwitz_certificates,
+)
 
 MODEL = chapter.paper.model
 RATE = st.floats(0.05, 3)
@@ -48,3 +55,10 @@ def test_no_certificate_on_the_wrong_side_of_the_threshold():
     derivation = derive(MODEL)
     assert not all(hurwitz_certificates(derivation.cubic, derivation.where(">")))
     assert not all(hurwitz_certificates(derivation.quartic, derivation.where("<")))
+
+
+def test_the_cases_of_the_proofs_cover_all_parameters():
+    r0 = derive(MODEL).r0
+    assert all(sp.simplify(part.reduce(r0)) == 0 for part in WITHOUT_SPREAD)
+    assert prove_positive(r0, SYMPTOMATIC.including(positive="beta_I"))
+    assert prove_positive(r0, SYMPTOMLESS.including(positive="beta_I k"))
