@@ -30,7 +30,7 @@ def within(seconds: float | None, work: Callable[[], Result]) -> Result:
         return work()
     if seconds <= 0:
         raise OutOfTimeError("no time was left for it")
-    return _in_child(seconds, work) if hasattr(os, "fork") else _in_place(seconds, work)
+    return _in_child(seconds, work) if hasattr(os, "fork") else interrupted_after(seconds, work)
 
 
 def _in_child(seconds: float, work: Callable[[], Result]) -> Result:
@@ -83,7 +83,8 @@ class _Alarm(BaseException):
     """Not an `Exception`, so that the interrupted code cannot swallow it."""
 
 
-def _in_place(seconds: float, work: Callable[[], Result]) -> Result:
+def interrupted_after(seconds: float, work: Callable[[], Result]) -> Result:
+    """Like `within`, but in this process and by elapsed time. It interrupts only Python code."""
     target = (ctypes.c_ulong(threading.get_ident()), ctypes.py_object(_Alarm))
     timer = threading.Timer(seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, target)
     try:

@@ -76,14 +76,8 @@ class Dynamics:
 
     @cached_property
     def start(self) -> dict[sp.Symbol, sp.Expr]:
-        """The initial state, in terms of the parameters where it is written so."""
-        written = self.model.arguments()["initial"]
-        start = {
-            x: self.model.expr(written[x.name]).xreplace({TIME: sp.S.Zero}) for x in self.states
-        }
-        while any(value.free_symbols & start.keys() for value in start.values()):
-            start = {x: value.xreplace(start) for x, value in start.items()}
-        return start
+        """The initial state."""
+        return initial_formulas(self.model)
 
     @cached_property
     def laws(self) -> sp.Matrix:
@@ -119,6 +113,15 @@ class Dynamics:
 def dynamics_of(model: Model) -> Dynamics:
     """Return the dynamics of a model, or raise `InputError` if it changes with time."""
     return Dynamics(model)
+
+
+def initial_formulas(model: Model) -> dict[sp.Symbol, sp.Expr]:
+    """Return the initial state, in terms of the parameters where it is written so."""
+    written, zero = model.arguments()["initial"], {TIME: sp.S.Zero}
+    start = {x: model.expr(written[x.name]).xreplace(zero) for x in model.state_symbols}
+    while any(value.free_symbols & start.keys() for value in start.values()):
+        start = {x: value.xreplace(start) for x, value in start.items()}
+    return start
 
 
 def totals(

@@ -62,6 +62,14 @@ class Branch:
             if all(_value(polynomial, point) != 0 for polynomial in self.nonzero):
                 yield {variables[k]: sp.Rational(int(x.p), int(x.q)) for k, x in point.items()}
 
+    def reaches(self, state: Mapping[sp.Symbol, sp.Rational]) -> bool:
+        """Say whether a solution is a limit of this branch's, as S = 0 is of S > 0."""
+        point = {self.ring.variables.index(x): fmpq(v.p, v.q) for x, v in state.items()}
+        return all(
+            _value(polynomial, point) == 0 and _value(polynomial.derivative(index), point) != 0
+            for index, polynomial in self.steps
+        )
+
 
 def triangular_systems(
     equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], last: Sequence[sp.Symbol] = ()

@@ -125,19 +125,26 @@ def _exact(
     equations = [dynamics.exact_rates[x] for x in core]
     fixed = dynamics.conserved(dynamics.laws, core)
     equations += [rationalised(total.xreplace(dynamics.values)) for total in fixed]
-    for branch in triangular_systems(equations, core):
+    families: list[Branch] = []
+    for branch in sorted(triangular_systems(equations, core), key=lambda b: -len(b.free)):
         for chosen in _choices(dynamics, branch, healthy):
-            states = [np.array([p[x] for x in core], float) for p in branch.points(chosen)]
             # Cancelling a common factor can admit a point where the equations are 0/0.
-            states = [state for state in states if np.isfinite(dynamics.field(state)).all()]
-            if states:
-                found += [(state, branch.free) for state in states]
+            points = [
+                (point, state)
+                for point in branch.points(chosen)
+                for state in [np.array([point[x] for x in core], float)]
+                if np.isfinite(dynamics.field(state)).all()
+            ]
+            if points:
                 break
-        else:
-            complete = complete and not branch.free
-    distinct = {
-        state.tobytes(): (state, free) for state, free in sorted(found, key=lambda f: len(f[1]))
-    }
+        complete = complete and bool(points or not branch.free)
+        for point, state in points:
+            if not any(
+                family.reaches(point) and set(branch.free) < set(family.free) for family in families
+            ):
+                found.append((state, branch.free))
+        families += [branch] * bool(points)
+    distinct = {state.tobytes(): (state, free) for state, free in reversed(found)}
     return list(distinct.values()), complete
 
 

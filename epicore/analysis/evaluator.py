@@ -14,8 +14,11 @@ import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from epicore.errors import InputError
+from epicore.model.expression import Delayed
 
 Array = NDArray[np.float64]
+
+SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
 
 _STEP = 1e-100
 _COLUMNS_AT_ONCE = 256
@@ -24,6 +27,7 @@ _SPECIAL_VALUES = {sp.true: 1.0, sp.false: 0.0, sp.zoo: np.nan, sp.I: np.nan}
 # NumPy orders complex numbers by real and then imaginary part. At a kink the complex step
 # therefore gives the derivative from the right, which is the one that matters at zero.
 _OPERATIONS: dict[type, Callable[..., Any]] = {
+    Delayed: lambda state, _: state,  # as it is in a steady state
     sp.Add: lambda *terms: sum(terms),
     sp.Mul: lambda *factors: prod(factors),
     sp.Pow: np.power,
@@ -32,6 +36,7 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
     sp.Min: lambda *xs: reduce(np.minimum, xs),
     sp.floor: lambda x: np.floor(np.real(x)),
     sp.ceiling: lambda x: np.ceil(np.real(x)),
+    sp.Heaviside: lambda x, at_zero: np.where(x == 0, at_zero, np.greater(x, 0)),
     sp.Mod: lambda x, y: x - y * np.floor(np.real(x / y)),
     sp.Piecewise: lambda *xs: np.select([np.not_equal(x, 0) for x in xs[1::2]], xs[::2], np.nan),
     sp.And: lambda *xs: reduce(np.logical_and, xs),
@@ -121,5 +126,4 @@ def active_branch(expression: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp
         best = min if isinstance(node, sp.Min) else max
         return best(options, key=lambda option: Evaluator([option], [], point)([])[0])
 
-    kinds = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
-    return expression.replace(lambda node: isinstance(node, kinds), choose)
+    return expression.replace(lambda node: isinstance(node, SWITCHES), choose)

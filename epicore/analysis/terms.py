@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import permutations, product
 from math import prod
 
 import sympy as sp
@@ -60,6 +60,11 @@ class Splitter:
         if not states:
             yield Term(factor, sp.S.One, frozenset(), False)
             return
+        sums = [x for x in factor.args if x.is_Add] if factor.is_Mul else []
+        for total, other in permutations(sums, 2):
+            if 1 / total in other.atoms(sp.Pow):  # N*(I/N + R/N): let N cancel first
+                yield from self(sp.Add(*(factor / other * part for part in other.args)))
+                return
         if factor.is_Mul and prod(len(self._factor(x)) for x in factor.args) <= _MOST_TERMS:
             for parts in product(*map(self._factor, factor.args)):
                 yield Term(

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from epicore.analysis.counterexample import decide
 from epicore.errors import InputError, located
 from epicore.model import TIME, Model
 from epicore.model.expression import Delayed
@@ -72,7 +73,7 @@ def read_claims(model: Model) -> Claims:
             elif key == "assume":
                 texts = value if isinstance(value, list) else [value]
                 read[key] = tuple(_condition(model, text, may_use_r0=False) for text in texts)
-                if not all(rule.xreplace(model.exact_parameters) for rule in read[key]):
+                if not all(decide(rule, model.exact_parameters) for rule in read[key]):
                     raise InputError("the parameter values do not meet this assumption")
             elif digits := _digits(value):
                 read["numbers"][key] = digits

@@ -3,14 +3,16 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, TypeVar
 
-from epicore.analysis.budget import within
+from epicore.analysis.budget import interrupted_after, within
 from epicore.errors import EpicoreError
 
 Value = TypeVar("Value")
 
 _STEPS_IN_ALL = 3
+_PATIENCE = 90
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,10 @@ class Clock:
 
     def __init__(self, seconds: float) -> None:
         self.seconds, self._left = seconds, _STEPS_IN_ALL * seconds
+
+    def guard(self, work: Callable[[], Value]) -> Outcome[Value]:
+        """Run a numerical step, keeping its caches, and stop it only if it seems never to end."""
+        return attempt(partial(interrupted_after, _PATIENCE * max(self.seconds, 2), work))
 
     def run(self, work: Callable[[], Value], share: float = 1.0) -> Outcome[Value]:
         """Run a step within its share of a budget."""

@@ -1,6 +1,6 @@
-"""Attempts to prove positivity, boundedness and global stability."""
+"""Attempts to prove that solutions stay non-negative and bounded."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -8,14 +8,16 @@ import numpy as np
 import sympy as sp
 
 from epicore.analysis.boundedness import bound_population, prove_bounded
+from epicore.analysis.domain import Domain
 from epicore.analysis.evaluator import Evaluator
 from epicore.analysis.invariance import check_positivity
-from epicore.analysis.lyapunov import LyapunovAnalysis, analyse_lyapunov
-from epicore.analysis.lyapunov_search import assume_equilibrium, find_lyapunov
+from epicore.analysis.rational import vanishes
+from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.terms import Splitter
 from epicore.model import TIME, Model
 from epicore.model.text import to_text
 from epicore.referee.clock import Clock, attempt
-from epicore.referee.setting import Formulas, Setting
+from epicore.referee.setting import Setting
 
 _FACE_TRIALS = 2000
 
@@ -44,15 +46,6 @@ def first_proof(
     )
 
 
-def _specialised(setting: Setting) -> Model:
-    model = setting.model
-    return Model(
-        {x: setting.reduce(rate) for x, rate in zip(model.states, model.rhs, strict=True)},
-        {p.name: setting.values[p] for p in setting.free},
-        model.initial,
-    )
-
-
 def _between_jumps(model: Model) -> str:
     return " between jumps" if model.impulses or model.events else ""
 
@@ -61,7 +54,7 @@ def positivity(setting: Setting, clock: Clock) -> Guarantee:
     """Prove that no state turns negative, or give a state from which one does."""
 
     def prove(scope: Setting) -> Guarantee | None:
-        if not check_positivity(_specialised(scope), scope.domain()):
+        if not check_positivity(scope.whole, scope.domain()):
             return None
         return Guarantee(
             True,
@@ -108,80 +101,64 @@ def boundedness(setting: Setting, clock: Clock) -> Guarantee:
     """Prove that non-negative solutions are bounded."""
 
     def prove(scope: Setting) -> Guarantee | None:
-        model, domain = _specialised(scope), scope.domain()
+        model, domain = scope.whole, scope.domain()
         used = sp.Tuple(*model.rhs).free_symbols
         counters = [x.name for x in model.state_symbols if x not in used]
         for left_out in ([], counters)[: 1 + (0 < len(counters) < len(model.states))]:
             dropped = dict.fromkeys(left_out)
-            part = model.replace(equations=dropped, initial=dropped)
-            apart = f", apart from the running totals {', '.join(left_out)}" if left_out else ""
-            text = (
-                f"Non-negative solutions are bounded{_between_jumps(scope.model)} "
-                f"{scope.scope}{apart}."
-            )
-            if not part.delayed and (region := bound_population(part, domain)):
-                text += " This region is invariant and attracts them:"
-                return Guarantee(True, text, {"": sp.Le(region.total, region.bound)})
-            if not part.delayed and (proof := prove_bounded(part, domain)):
-                return Guarantee(True, text, {f"({to_text(n)})'": f for n, f in proof.totals})
+            if found := _bounds(model.replace(equations=dropped, initial=dropped), domain):
+                apart = f", apart from the running totals {', '.join(left_out)}" * bool(left_out)
+                text = f"Non-negative solutions are bounded{_between_jumps(scope.model)}"
+                return Guarantee(True, f"{text} {scope.scope}{apart}. {found[0]}", found[1])
         return None
 
     return first_proof("solutions are bounded", setting, clock, prove)
 
 
-def certificates(
-    setting: Setting,
-    condition: sp.Basic,
-    state: Formulas | None,
-    absent: list[str],
-    function: sp.Expr | None = None,
-) -> Iterator[LyapunovAnalysis]:
-    """Yield Lyapunov analyses of an equilibrium, with its formulas and then with only its symbols.
-
-    ``function`` writes the equilibrium's level of S as ``S_star``. Without one, linear and
-    Volterra functions are searched.
-    """
-    model = setting.reduced
-
-    def analyse(centre: Formulas, *conditions: sp.Basic) -> LyapunovAnalysis | None:
-        domain = setting.domain(*conditions)
-        if not centre:
-            centre, domain = assume_equilibrium(model, domain, absent)
-        if function is None:
-            return find_lyapunov(model, centre, domain)
-        whole = centre | {x: rest.xreplace(centre) for x, rest in setting.eliminated.items()}
-        stars = {sp.Symbol(f"{x}_star"): level for x, level in whole.items()}
-        written = setting.reduce(function).xreplace(setting.eliminated).xreplace(stars)
-        return analyse_lyapunov(model, written, centre, domain)
-
-    routes = []
-    if state is not None:
-        centre = {x: setting.reduce(state[x]) for x in model.state_symbols}
-        routes.append(partial(analyse, centre, condition))
-    if state is None or any(x.name not in absent for x in model.state_symbols):
-        routes.insert(0 if not absent else 1, partial(analyse, {}))
-    for route in routes:
-        if (analysis := attempt(route).value) is not None:
-            yield analysis
-
-
-def global_stability(
-    name: str, setting: Setting, condition: sp.Basic, state: Formulas | None, absent: list[str]
-) -> Guarantee | None:
-    """Search for a Lyapunov function that proves an equilibrium globally stable."""
-    analysis = next(filter(None, certificates(setting, condition, state, absent)), None)
-    if analysis is None:
+def _bounds(model: Model, domain: Domain) -> tuple[str, dict[str, sp.Basic]] | None:
+    if model.delayed and not vanishes(sp.Add(*model.rhs) - sp.Add(*model.without_delays().rhs)):
         return None
-    supposed = any(level.has(sp.Dummy) for level in analysis.equilibrium.values())
-    when = " whenever it exists" if supposed and setting.free else ""
-    if not supposed and setting.reduce(condition) != sp.true:
-        when = f" when R0 {condition.rel_op} 1"
-    starts = ", ".join(map(str, analysis.positive))
-    text = (
-        f"The {name} equilibrium is globally asymptotically stable{when}, {setting.scope}"
-        + (f", among solutions with {starts} > 0" if starts else "")
-        + (", for the initial totals" if setting.eliminated else "")
-        + ". This Lyapunov function and LaSalle's principle prove it:"
-    )
-    named = {x: sp.Symbol(x.name) for x in analysis.function.atoms(sp.Dummy)}
-    return Guarantee(True, text, {"V": analysis.function.xreplace(named)})
+    if region := bound_population(model.without_delays(), domain):
+        return "This region is invariant and attracts them:", {"": region.total <= region.bound}
+    if model.delayed:
+        conserved = vanishes(sp.Add(*model.rhs))
+        return ("The total is constant.", {}) if conserved else None
+    for weights in dict.fromkeys([(sp.S.One,) * len(model.states), _conversions(model)]):
+        scales = dict(zip(model.state_symbols, weights, strict=True))
+        if not all(prove_positive(weight, domain) for weight in weights):
+            continue
+        down, up = ({x: x * w**k for x, w in scales.items()} for k in (-1, 1))
+        rates = zip(model.states, weights, model.rhs, strict=True)
+        scaled = model.replace(equations={x: w * f.xreplace(down) for x, w, f in rates})
+        if proof := prove_bounded(scaled, domain):
+            totals = {f"({to_text(n.xreplace(up))})'": f.xreplace(up) for n, f in proof.totals}
+            return "Each of these totals never grows, or falls once it is large:", totals
+    ceilings = [_ceiling(model, x, domain) for x in model.state_symbols]
+    if all(ceiling is not None for ceiling in ceilings):
+        return "No state grows above its ceiling:", dict(zip(model.states, ceilings, strict=True))
+    return None
+
+
+def _conversions(model: Model) -> tuple[sp.Expr, ...]:
+    """Return weights under which what a consumer gains is what its food loses."""
+    split, weights = Splitter(model.state_symbols), dict.fromkeys(model.state_symbols, sp.S.One)
+    losses: dict[sp.Expr, sp.Expr] = {}
+    for state, rate in zip(model.state_symbols, model.rhs, strict=True):
+        for term in (term for term in split(rate) if len(term.drivers) > 1):
+            if term.coefficient.could_extract_minus_sign():
+                losses[term.shape] = -weights[state] * term.coefficient
+            elif term.shape in losses:
+                weights[state] = losses[term.shape] / term.coefficient
+    return tuple(weights.values())
+
+
+def _ceiling(model: Model, state: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """Return a level above which a state cannot grow, as 1 is for ``x' = b*y*(1 - x) - r*x``."""
+    rate, empty = model.rhs[model.states.index(state.name)], dict.fromkeys(model.state_symbols, 0)
+    orthant = domain.including(nonnegative=(*model.state_symbols, TIME))
+    for pool in sorted((x for x in rate.atoms(sp.Add) if x.has(state)), key=sp.count_ops):
+        level = (-pool / pool.diff(state)).xreplace(empty)
+        if not level.has(TIME) and prove_positive(level, domain):
+            if prove_nonnegative(-rate.xreplace({state: level + state}), orthant):
+                return level
+    return None

@@ -14,7 +14,7 @@ from epicore.claims.certificates import decomposed, globally_stable
 from epicore.errors import InputError
 from epicore.model.system import gradient
 from epicore.referee.clock import attempt
-from epicore.referee.guarantees import certificates
+from epicore.referee.global_stability import certificates
 from epicore.referee.stability_claim import absent_states
 from epicore.referee.subject import Subject
 

@@ -77,7 +77,7 @@ def _reproduction(report: Report) -> Iterator[Block]:
     if found is None:
         yield report.generation.reason
         return
-    if found.r0 is not None:
+    if found.r0 is not None and not found.r0.is_number:
         yield _formula(sp.Symbol("R0"), found.r0)
     side = "above" if found.value > 1 else "below" if found.value < 1 else "equal to"
     yield f"At the given values R0 = {found.value:.6g}, which is {side} 1."

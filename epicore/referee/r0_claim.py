@@ -7,9 +7,16 @@ from itertools import combinations, islice
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.evaluator import Array, Evaluator
-from epicore.analysis.next_generation import NextGeneration, invasion_of, next_generation
+from epicore.analysis.domain import Domain
+from epicore.analysis.evaluator import SWITCHES, Array, Evaluator
+from epicore.analysis.next_generation import (
+    NextGeneration,
+    initial_reproduction_number,
+    invasion_of,
+    next_generation,
+)
 from epicore.analysis.rational import shortest
+from epicore.analysis.signs import prove_positive
 from epicore.claims import Evidence, counterexample, exact, number, remark, sampled
 from epicore.claims.comparison import same_digits, same_formula
 from epicore.errors import InputError
@@ -52,6 +59,9 @@ def _conventions(report: Report) -> Iterator[Convention]:
         if abs(kernel.trace()) < 1e-12 * found.value:
             note = "It counts a whole cycle from host to host, so it is the square of ours."
             yield note, found.r0 and found.r0**2, partial(value, power=2)
+    if invasion.state.is_closed:
+        note = "It takes the susceptibles as they start, where we take the initial total."
+        yield note, None, initial_reproduction_number
     debated = invasion.infection.debatable[:_MOST_DEBATED]
     for count in range(1, len(debated) + 1):
         for chosen in combinations(debated, count):
@@ -101,11 +111,16 @@ def judge_formula(
 
     misses = []
     for note, formula, value in _conventions(report):
+        if sp.Tuple(*setting.whole.rhs).has(*SWITCHES):
+            formula = None  # ours is that of one branch
         if miss := mismatch(formula, value):
             misses.append(miss)
             continue
         pair = (setting.reduce(claimed), formula and setting.reduce(formula))
-        if formula is not None and attempt(partial(_same, *pair), seconds).value:
+        if (
+            formula is not None
+            and attempt(lambda pair=pair: _same(*pair, setting.domain()), seconds).value
+        ):
             yield exact(f"It equals the derived R0 {setting.scope}. {note}".strip(), not miss)
         else:
             yield sampled(f"It equals R0 in every sampled case. {note}".strip(), not miss)
@@ -136,9 +151,12 @@ def _is_real(setting: Setting, case: Array, true: float, value: Callable[[Model]
     return again is not None and bool(np.isclose(again, true, 1e-6, 0))
 
 
-def _same(claimed: sp.Expr, derived: sp.Expr) -> bool:
+def _same(claimed: sp.Expr, derived: sp.Expr, domain: Domain) -> bool:
+    largest = [x for x in sp.Mul.make_args(claimed) if isinstance(x, sp.Max)]
+    if len(largest) == 1 and prove_positive(claimed / largest[0], domain):
+        claimed = sp.Max(*(claimed / largest[0] * x for x in largest[0].args), evaluate=False)
     if isinstance(claimed, sp.Max) and isinstance(derived, sp.Max):
-        matches = np.array([[_same(a, b) for a in claimed.args] for b in derived.args])
+        matches = np.array([[_same(a, b, domain) for a in claimed.args] for b in derived.args])
         return bool(matches.any(axis=0).all() and matches.any(axis=1).all())
     # Both are positive where they were sampled, and squares are free of the outer root.
     if derived.as_coeff_Mul()[1].is_Pow and same_formula(claimed**2, derived**2):

@@ -10,6 +10,7 @@ import sympy as sp
 from epicore.analysis.bifurcation import Bifurcation, CentreManifold, bifurcation, centre_manifold
 from epicore.analysis.dynamics import dynamics_of
 from epicore.analysis.equilibria import find_equilibria, symbolic_equilibria
+from epicore.analysis.evaluator import SWITCHES
 from epicore.analysis.next_generation import (
     NextGeneration,
     initial_reproduction_number,
@@ -22,11 +23,11 @@ from epicore.model import TIME, Model
 from epicore.referee import guarantees
 from epicore.referee.claim_table import read_claims
 from epicore.referee.clock import Clock, Outcome, attempt
-from epicore.referee.guarantees import Guarantee
+from epicore.referee.global_stability import eradication, global_stability
 from epicore.referee.judge import judge
 from epicore.referee.report import Report
 from epicore.referee.setting import Setting
-from epicore.referee.steady import Steady, closed_form, describe, with_formulas
+from epicore.referee.steady import describe, with_formulas
 
 
 def check(model: Model, *, seconds: float = 2.0) -> Report:
@@ -47,7 +48,7 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
     if not isinstance(seconds, int | float) or not 0 < seconds < math.inf:
         raise InputError(f"the time budget must be a positive number of seconds, not {seconds!r}")
     claims, clock = read_claims(model), Clock(seconds)
-    generation, notes = attempt(partial(next_generation, model, symbolic=False)), []
+    generation, notes = clock.guard(partial(next_generation, model, symbolic=False)), []
     if generation.value:
         symbolic = clock.run(partial(next_generation, model))
         generation = symbolic if symbolic.value else generation
@@ -55,18 +56,20 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
             reason = symbolic.reason or "no closed form was found"
             notes.append(f"R0 is given only as a number: {reason}.")
     found = generation.value
-    setting = Setting(model, found.ties if found else {})
+    setting = clock.guard(partial(Setting, model, found.ties if found else {})).value
+    setting = setting or Setting(model, model.exact_parameters)
 
-    search = attempt(partial(find_equilibria, model, seconds))
+    search = clock.guard(partial(find_equilibria, model, seconds))
     steady = describe(model, search.value.points, 2 * seconds) if search.value else []
-    branching: Outcome[Bifurcation] = attempt(partial(bifurcation, model)) if found else Outcome()
+    branching: Outcome[Bifurcation] = (
+        clock.guard(partial(bifurcation, model)) if found else Outcome()
+    )
     proofs = {
         "positivity": guarantees.positivity(setting, clock),
         "boundedness": guarantees.boundedness(setting, clock),
     }
     if steady:
-        tied = {p.name: value for p, value in setting.fixed.items()}
-        options = clock.run(lambda: symbolic_equilibria(model.substitute(**tied)), share=0.5)
+        options = clock.run(lambda: symbolic_equilibria(setting.whole), share=0.5)
         steady = [with_formulas(model, point, options.value or ()) for point in steady]
         if options.reason:
             notes.append(f"The equilibria are given only as numbers: {options.reason}.")
@@ -75,7 +78,9 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
         general = clock.run(partial(_in_general, setting, branching.value.parameter, found), 0.35)
         manifold, direction = general.value or (None, "")
     if steady:
-        proofs["global stability"] = _global_stability(setting, clock, found, steady)
+        proofs["global stability"] = global_stability(setting, clock, found, steady)
+    if found and found.value > 1 and branching.value and branching.value.direction == "forward":
+        proofs |= {"eradication": proof for proof in [eradication(setting, clock, found)] if proof}
     notes += [*(found.notes if found else ()), *_limits(model, found)]
     report = Report(
         model,
@@ -97,7 +102,7 @@ def _in_general(
 ) -> tuple[CentreManifold, str]:
     """Return the coefficients as formulas, and the direction if it is always the same."""
     manifold, model = centre_manifold(setting.model, parameter), setting.model
-    if len(found.parts) > 1 or sp.Tuple(*model.rhs).has(sp.Piecewise, sp.Min, sp.Max):
+    if len(found.parts) > 1 or sp.Tuple(*model.rhs).has(*SWITCHES):
         return manifold, ""  # the formulas are those of one strain, or of one branch
     proof = attempt(lambda: prove_nonzero(setting.reduce(manifold.a), setting.domain())).value
     if proof is None:
@@ -106,37 +111,12 @@ def _in_general(
     return manifold, f"It is {direction} {setting.scope}, since a is always {sign}."
 
 
-def _global_stability(
-    setting: Setting, clock: Clock, found: NextGeneration | None, steady: list[Steady]
-) -> Guarantee:
-    stable = [point for point in steady if point.stable is not False]
-    if len(stable) > 1 and all(point.stable for point in stable):
-        return Guarantee(False, "Several equilibria are stable, so none is globally stable.")
-    if not stable:
-        return Guarantee(None, "No equilibrium that was found is stable.")
-    if any(point.point.free for point in stable):
-        return Guarantee(False, "The equilibria form a continuum, so none attracts all solutions.")
-    if setting.model.delayed:
-        return Guarantee(None, "Lyapunov functions are not searched for a model with delays.")
-    target = max(stable, key=lambda point: bool(point.stable))
-    condition = sp.true
-    if found and found.r0 is not None and found.value != 1:
-        condition = found.r0 < 1 if found.value < 1 else found.r0 > 1
-    absent = [name for name, level in target.point.state.items() if level == 0]
-    name = "stable" if target.point.infected is None else target.name
-
-    def prove(scope: Setting) -> Guarantee | None:
-        return guarantees.global_stability(name, scope, condition, closed_form(target), absent)
-
-    return guarantees.first_proof(
-        f"the {name} equilibrium is globally stable", setting, clock, prove
-    )
-
-
 def _limits(model: Model, found: NextGeneration | None) -> Iterator[str]:
     """Yield what the reader must know about the reach of the analysis."""
     if model.events:
         yield "The analysis uses the values from before any event."
+    if found and found.r0 is not None and sp.Tuple(*model.rhs).has(*SWITCHES):
+        yield "The formula for R0 takes each piecewise, min and max as it is at the given values."
     frozen = model
     if model.impulses or sp.Tuple(*model.rhs).has(TIME):
         frozen = attempt(partial(_frozen, model)).value or model

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from epicore.analysis.domain import Domain
-from epicore.analysis.dynamics import dynamics_of, rationalised, totals
+from epicore.analysis.dynamics import dynamics_of, initial_formulas, rationalised, totals
 from epicore.analysis.evaluator import Array, Evaluator
 from epicore.analysis.hypotheses import assume
 from epicore.analysis.rational import factored
@@ -41,7 +41,8 @@ class Setting:
         self.model, self.values = model, model.exact_parameters
         self.fixed = {p: value for p, value in self.values.items() if value <= 0} | dict(ties or {})
         self.free = [p for p in self.values if p not in self.fixed]
-        found = [c.xreplace(self.fixed) for c in (*self._flow_conditions(), *stated)]
+        rules = (*self._flow_conditions(), *stated) if self.free else ()
+        found = [rule.xreplace(self.fixed) for rule in rules]
         self.conditions = tuple(dict.fromkeys(c for c in found if c != sp.true))
 
     def _flow_conditions(self) -> Iterator[sp.Basic]:
@@ -118,10 +119,22 @@ class Setting:
         """The model without delays, counters, conserved totals or parameters that do not vary."""
         dynamics = dynamics_of(self.model)
         states = [x for x in dynamics.core if x not in self.eliminated]
+        rates = {x: self.reduce(dynamics.rates[x]).xreplace(self.eliminated) for x in states}
+        return self.model_of(rates)
+
+    @cached_property
+    def whole(self) -> Model:
+        """The model's equations in the parameters that vary."""
+        rates = zip(self.model.state_symbols, self.model.rhs, strict=True)
+        return self.model_of({x: self.reduce(rate) for x, rate in rates})
+
+    def model_of(self, rates: Formulas) -> Model:
+        """Return a model with these equations in the parameters that vary."""
+        start = initial_formulas(self.model)
         return Model(
-            {x.name: self.reduce(dynamics.rates[x]).xreplace(self.eliminated) for x in states},
+            {x.name: rate for x, rate in rates.items()},
             {p.name: self.values[p] for p in self.free},
-            {x.name: self.model.exact_initial[x] for x in states},
+            {x.name: self.reduce(start[x]) for x in rates},
         )
 
     def cases(self, condition: sp.Basic = sp.true, count: int = 1500) -> Iterator[Array]:

@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.evaluator import Array, Evaluator
+from epicore.analysis.evaluator import SWITCHES, Array, Evaluator
 from epicore.analysis.polynomial import characteristic_polynomial
 from epicore.analysis.rational import factored
 from epicore.analysis.routh_hurwitz import hurwitz_conditions
 from epicore.analysis.settling import follow
 from epicore.analysis.signs import prove_positive
-from epicore.claims import Evidence, counterexample, exact, sampled, theorem
+from epicore.claims import Evidence, counterexample, exact, remark, sampled, theorem
 from epicore.claims.certificates import globally_stable
 from epicore.referee.clock import attempt
-from epicore.referee.guarantees import certificates
+from epicore.referee.global_stability import certificates
 from epicore.referee.subject import Subject
 
 #: Whether the property holds in a case, None if the case says nothing, and what was seen.
@@ -31,18 +31,20 @@ def judge_property(subject: Subject, key: str) -> Iterator[Evidence]:
         yield proof
         return
     seen = False
-    for case in subject.cases(condition):
-        holds, remark = attempt(partial(test, case)).value or (None, "")
+    for case in subject.cases(condition, backward_first=key == "globally_stable_when"):
+        holds, seen_there = attempt(partial(test, case)).value or (None, "")
         seen = seen or bool(holds)
         if holds is False:
             met = Evaluator([condition], subject.parameters)(case)[0] != 0
             yield counterexample(
-                f"The condition holds, but {remark}.",
+                f"The condition holds, but {seen_there}.",
                 subject.setting.describe(case),
                 hypotheses={subject.entry.conditions[key][1] or "none": met},
                 conclusion_holds=holds,
             )
             return
+    if subject.in_continuum:
+        yield remark("The state lies in a continuum; only departures from that were tested.")
     if seen:
         yield sampled(
             "It holds in the seeded cases that meet the condition; no proof was found.", seen
@@ -69,9 +71,11 @@ def _local(subject: Subject, case: Array, wanted: bool = True) -> Finding:
 
 
 def _global(subject: Subject, case: Array) -> Finding:
-    holds, remark = _local(subject, case)
+    holds, why = _local(subject, case)
     if not holds:
-        return holds, remark
+        return holds, why
+    if subject.in_continuum:
+        return False, "it lies in a continuum of equilibria, and does not attract the others"
     point = next(p for p in subject.points(case)[0] if subject.stability(case, p)[0])
     for other in subject.equilibria(case).points:
         levels = subject.dynamics.vector(other.state)
@@ -122,7 +126,7 @@ def _proof(subject: Subject, key: str) -> Evidence | None:
                 return globally_stable(f"It is globally stable {scope}.", analysis)
         return None
     model = setting.reduced
-    if sp.Tuple(*model.rhs).has(sp.Piecewise, sp.Min, sp.Max) or not all(
+    if sp.Tuple(*model.rhs).has(*SWITCHES) or not all(
         factored(rest.xreplace(levels) - levels[x]) == 0 for x, rest in setting.eliminated.items()
     ):
         return None

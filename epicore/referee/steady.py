@@ -93,6 +93,7 @@ def with_formulas(model: Model, steady: Steady, options: Sequence[SymbolicEquili
     dynamics = dynamics_of(model)
     point = dynamics.vector(steady.point.state)
     for option in options:
+        option = replace(option, state={x: option.state.get(x, x) for x in dynamics.core})
         levels = Evaluator(list(option.state.values()), dynamics.core, dynamics.values)(point)
         conditions = Evaluator(option.conditions, dynamics.core, dynamics.values)
         solved = np.abs(conditions(point)) <= 1e-6 * np.abs(conditions.jacobian(point)) @ point

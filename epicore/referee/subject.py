@@ -20,6 +20,8 @@ from epicore.referee.report import Report
 from epicore.referee.setting import Formulas, Setting
 from epicore.referee.steady import stable_with_delay
 
+_MOST_CASES = 600
+
 
 class Subject:
     """A named equilibrium. A case is an array of values, one for each parameter."""
@@ -44,6 +46,9 @@ class Subject:
         self.lyapunov = entry.lyapunov and meaning(entry.lyapunov)
         rates = [self.dynamics.rates[x] for x in self.core]
         self.field = Evaluator(rates, [*self.core, *self.parameters])
+        self.in_continuum = entry.name == "disease_free" and any(
+            steady.point.free and steady.point.infected == () for steady in report.equilibria
+        )
         self._laws = as_array(conservation_laws([setting.reduce(f) for f in rates], self.core))
 
     @cached_property
@@ -69,11 +74,8 @@ class Subject:
         """The symbolic equilibria of this kind; a state that has no formula stands for itself."""
         if self.entry.name == "disease_free" and self.found and self.found.disease_free:
             return [{x: self.found.disease_free[x] for x in self.core}]
-        tied = {p.name: value for p, value in self.setting.fixed.items()}
-        options = attempt(
-            lambda: symbolic_equilibria(self.report.model.substitute(**tied)), self.seconds
-        )
-        states = [dict(option.state) for option in options.value or ()]
+        options = attempt(lambda: symbolic_equilibria(self.setting.whole), self.seconds)
+        states = [{x: option.state.get(x, x) for x in self.core} for option in options.value or ()]
         return [state for state in states if self.is_of_its_kind(lambda x, s=state: s[x] != 0)]  # type: ignore[misc]
 
     def is_of_its_kind(self, is_present: Callable[[sp.Symbol], bool]) -> bool:
@@ -106,10 +108,20 @@ class Subject:
             else Evaluator(list(self.formulas.values()), self.parameters)
         )
 
-    def cases(self, condition: sp.Basic) -> Iterator[Array]:
-        """Yield cases that meet a condition, for as long as the budget lasts."""
+    def cases(self, condition: sp.Basic, *, backward_first: bool = False) -> Iterator[Array]:
+        """Yield cases that meet a condition, for as long as the budget lasts.
+
+        ``backward_first`` begins just below a backward bifurcation, if the model can have one.
+        """
         deadline = processor_time() + self.seconds
-        for case in self.setting.cases(condition, 600):
+        cases = list(self.setting.cases(condition, _MOST_CASES))
+        manifold, r0 = self.report.manifold, self.found and self.found.r0
+        if backward_first and manifold and r0 is not None and cases:
+            a, level = Evaluator([manifold.a, r0], self.parameters)(np.transpose(cases))
+            distance = np.where((a > 0) & (level < 1), 1 - level, np.inf)
+            first = np.argsort(distance, kind="stable")[: min(10, np.isfinite(distance).sum())]
+            cases[1:1] = [cases[k] for k in first]
+        for case in cases:
             yield case
             if processor_time() > deadline:
                 return
@@ -144,6 +156,8 @@ class Subject:
         if not np.isfinite(jacobian).all():
             return None, ""
         values = spectrum(jacobian, self._laws)
+        if self.in_continuum:
+            values = values[signs(values) != 0]
         if (
             not len(values)
             or not signs(values)[0]
