@@ -17,7 +17,7 @@ from epicore.claims import (
     remark,
 )
 from epicore.papers.seiar_caputo.cases import case, listed, start_in_words
-from epicore.papers.seiar_caputo.global_stability import symptomless_state_attracts_all
+from epicore.papers.seiar_caputo.certificates import symptomless_proof
 from epicore.papers.seiar_caputo.source import chapter
 from epicore.solvers.simulate import simulate
 
@@ -130,7 +130,7 @@ def settles_at_the_captions_levels(paper: Paper) -> Iterator[Evidence]:
         "caption's conclusion, that P_I is attained, stands.",
         counterexample(
             f"I tends to {limit['I']:g}, not to about {levels['I']}.",
-            {"parameters": "the caption's", "order and start": "any with some infection"},
+            {"parameters": "Figure 4.28", "q": "any", "start": "any with some infection"},
             hypotheses={
                 "α = 1 and ξ = 0": (parameters["alpha"], parameters["xi"]) == (1, 0),
                 "R₀ > 1": example.r0 > 1,
@@ -138,7 +138,7 @@ def settles_at_the_captions_levels(paper: Paper) -> Iterator[Evidence]:
             conclusion_holds="I" not in _levels_far_from(paper, "fig-4.28", limit),
             values={f"{x}_caption": level for x, level in levels.items()},
         ),
-        *(step for step in symptomless_state_attracts_all(paper) if step.kind == "theorem"),
+        symptomless_proof(paper),
         instead=f"The solution tends to P_I, which has {listed(limit)}.",
     )
     first = paper.printed["fig-4.26.parameters"]

@@ -51,7 +51,7 @@ def volterra_inequality(paper: Paper, order: float) -> Figure:
         frame.loglog(lyapunov.TIMES, -derivative, label="$-D^q V$")
         frame.loglog(lyapunov.TIMES, -bound, "--", label=r"$-\nabla V \cdot f$")
         frame.set(title=f"Theorem {name[4:]}", xlabel=TIME, xticks=[1e-2, 1, 1e2, 1e4])
-    axes[0].set_ylabel("rate of fall (people per day$^q$)")
+    axes[0].set_ylabel("people per day$^q$")
     axes[0].legend(loc="lower left")
     return figure
 

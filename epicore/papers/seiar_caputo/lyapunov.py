@@ -68,7 +68,7 @@ def attracts(paper: Paper, conclusion: str, *certificates: Evidence) -> Evidence
     model = derive(paper.model).model
     matrix = cascade(model)
     return theorem(
-        "Lyapunov's method for Caputo systems",
+        "Lyapunov's method for Caputo systems (the chapter's lemma)",
         conclusion,
         *certificates,
         exact(

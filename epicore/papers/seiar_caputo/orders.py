@@ -16,8 +16,12 @@ from epicore.claims import (
     refutation,
     remark,
 )
-from epicore.papers.seiar_caputo import global_stability
 from epicore.papers.seiar_caputo.cases import Case, case, listed, start_in_words
+from epicore.papers.seiar_caputo.certificates import (
+    disease_free_proof,
+    endemic_proof,
+    symptomless_proof,
+)
 from epicore.papers.seiar_caputo.source import chapter
 from epicore.solvers.codegen import Array
 from epicore.solvers.simulate import simulate
@@ -86,11 +90,6 @@ def order_moves_equilibria(paper: Paper) -> Iterator[Evidence]:
     final, far = paper.printed["discussion.final_time"], 1e40
     low, high = (simulate(example.model, [final, far], order=q, rtol=1e-11) for q in orders)
     gap = float(np.abs(low.y[-1] / high.y[-1] - 1).max())
-    proofs = (
-        global_stability.disease_free_state_attracts_all,
-        global_stability.symptomless_state_attracts_all,
-        global_stability.endemic_state_attracts_all,
-    )
     yield refutation(
         "The discussion says that the equilibrium levels change with the order. They cannot: the "
         "Caputo derivative of a constant is 0, so (4.20) to (4.25) hold no q, and Theorems 4.12 to "
@@ -104,8 +103,10 @@ def order_moves_equilibria(paper: Paper) -> Iterator[Evidence]:
             conclusion_holds=gap > 1e-9 or bool(distance(example, low.y[-1]) > 1e-9),
             values={"R_low_order": low["R"][0], "R_high_order": high["R"][0], "final_gap": gap},
         ),
-        *(step for proof in proofs for step in proof(paper) if step.kind == "theorem"),
-        instead="The order sets the speed: the distance from the same equilibrium falls like t^−q.",
+        disease_free_proof(paper),
+        symptomless_proof(paper),
+        endemic_proof(paper),
+        instead="The order sets the speed: the distance from the equilibrium falls like 1/t^q.",
     )
 
 
@@ -144,7 +145,7 @@ def _state_against_order(figure: str, paper: Paper) -> Iterator[Evidence]:
     )
     yield measured(
         f"At each order below 1, the state is closer to {example.limit_name} at T = 10³², "
-        f"and once t^q = {LATE:,.0f} the t^−q term accounts for all but "
+        f"and once t^q = {LATE:,.0f} the 1/t^q term accounts for all but "
         f"{runs.unexplained.max():.2%} of the distance.",
         bool(
             np.all(runs.distances[:, -1] < runs.distances[:, 0]) and runs.unexplained.max() < 0.02
@@ -163,7 +164,7 @@ def _state_against_order(figure: str, paper: Paper) -> Iterator[Evidence]:
     }
     if changed:
         yield remark(
-            f"The directions depend on the start. From {listed(other.model.initial)}, the t^−q "
+            f"The directions depend on the start. From {listed(other.model.initial)}, the 1/t^q "
             f"term {_in_words(changed)} instead."
         )
 
