@@ -9,6 +9,7 @@ import numpy as np
 _NEWTON_STEPS = 8
 _SECTIONS = 40
 _TOLERANCE = 1e-9
+_NEGLIGIBLE = 1e-11
 _SAME_POINT = 1e-5
 
 
@@ -24,7 +25,7 @@ class CurvePoint:
     def spectrum(self) -> np.ndarray:
         """Eigenvalues at a fixed last coordinate, from right to left; 0 within rounding error."""
         eigenvalues = np.linalg.eigvals(self.derivative[:, :-1]).astype(complex)
-        eigenvalues.real[np.abs(eigenvalues.real) < 1e-13 * np.abs(eigenvalues)] = 0
+        eigenvalues.real[np.abs(eigenvalues.real) < 1e-13 * np.abs(eigenvalues).max()] = 0
         return eigenvalues[np.argsort(-eigenvalues.real)]
 
     def reversed(self) -> "CurvePoint":
@@ -86,6 +87,8 @@ class Curve:
                 tangent = tangent * unit
                 return CurvePoint(u, tangent / np.linalg.norm(tangent / self.unit(u)), derivative)
             u = u + change * unit
+            # Exact zeros keep a branch on its face, and expose a point where F is 0/0.
+            u[np.abs(u) < _NEGLIGIBLE * unit] = 0
             converged = bool(np.linalg.norm(change) < _TOLERANCE)
         return None
 
@@ -117,12 +120,12 @@ class Curve:
         """Find the zero of a function that changes sign between two neighbouring points."""
         at_a, at_b = test(a), test(b)
         for _ in range(_SECTIONS):
-            if self.distance(a.u, b.u) < _SAME_POINT:
+            if (width := self.distance(a.u, b.u)) < _SAME_POINT:
                 break
             estimate = at_a / (at_a - at_b)
             # Newton's method is singular where branches cross, so never sample at the estimate.
             middle = self.between(a, b, estimate + (0.2 if estimate < 0.5 else -0.2))
-            if middle is None:
+            if middle is None or max(self.distance(end.u, middle.u) for end in (a, b)) > width:
                 break
             at_middle = test(middle)
             if (at_middle > 0) == (at_a > 0):

@@ -10,7 +10,9 @@ from epicore.analysis.special_points import COINCIDENT, Located, bifurcations_be
 from epicore.errors import ComputationError
 
 _SHORTEST_STEP = 1e-7
+_CORNER_STEP = 5e-6
 _STRAIGHT = np.cos(0.1)
+_PARALLEL = np.cos(0.01)
 _MOST_STEPS = 50_000
 _SLACK = 1e-8
 
@@ -59,7 +61,7 @@ def _walk(curve: Curve, box: Box, start: CurvePoint, longest: float) -> Walk:
             if step > _SHORTEST_STEP:
                 step /= 2
                 continue
-            if np.min(box.margins(curve, here.u)) < COINCIDENT:
+            if np.min(box.margins(curve, here.u + COINCIDENT * here.tangent)) < 0:
                 return walk  # the equations need not make sense outside the box
             there = _past_corner(curve, here)
         walk.closed = (
@@ -96,8 +98,13 @@ def _past_corner(curve: Curve, here: CurvePoint) -> CurvePoint:
     if np.isfinite(derivative).all():
         tangent = np.linalg.svd(derivative)[2][-1]
         for side in (tangent, -tangent):
-            there = curve.correct(here.u + COINCIDENT / 10 * side * unit, side / unit)
-            if there is not None and curve.cosine(here, there) > -_STRAIGHT:
+            guess = here.u + _CORNER_STEP * side * unit
+            there = curve.correct(guess, side / unit)
+            if there is not None and (
+                curve.distance(guess, there.u) < _CORNER_STEP
+                and side @ (there.tangent / unit) > _PARALLEL
+                and curve.cosine(here, there) > -_PARALLEL
+            ):
                 return there
     raise ComputationError(
         f"a branch of equilibria cannot be followed past the parameter value {here.u[-1]:.6g}: "

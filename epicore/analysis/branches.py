@@ -19,7 +19,7 @@ class BifurcationPoint:
     ----------
     kind
         ``"fold"``, ``"transcritical"``, ``"pitchfork"`` or ``"hopf"``; ``"degenerate"`` where
-        several real eigenvalues cross together.
+        several real eigenvalues cross together, or a kink in the equations makes one jump.
     value, state
         The parameter and the equilibrium there.
     frequency

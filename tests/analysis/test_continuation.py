@@ -199,3 +199,29 @@ def test_equilibria_that_are_not_isolated_are_an_error():
 def test_bad_input_is_named(change, message):
     with pytest.raises(InputError, match=message):
         continue_equilibria(**{"model": sir(), "parameter": "beta", "interval": (0, 1)} | change)
+
+
+def test_a_cap_on_treatment_turns_the_branch_at_a_sharp_corner():
+    equations = {"S": "A - 0.01*S*I - 0.1*S", "I": "0.01*S*I - 0.2*I - min(I, 1)"}
+    diagram = continue_equilibria(model_of(equations, A=10), "A", (0.3, 20))
+    assert [point.kind for point in diagram.points] == ["fold", "transcritical", "fold"]
+    values = [point.value for point in diagram.points]
+    assert values == pytest.approx([3 + 8**0.5, 12, 13.2], rel=1e-5)
+
+
+def test_an_empty_population_is_no_equilibrium_where_incidence_is_zero_over_zero():
+    equations = {
+        "S": "b*(S + I)*exp(-(S + I)/100) - 0.2*S - S*I/(S + I) + 0.1*I",
+        "I": "S*I/(S + I) - 0.3*I",
+    }
+    diagram = continue_equilibria(model_of(equations, b=1), "b", (0.03, 2))
+    assert [stabilities(branch) for branch in diagram.branches] == [[False], [True]]
+    assert [branch.values.min() for branch in diagram.branches] == pytest.approx([0.2] * 2, 1e-4)
+
+
+def test_a_line_of_equilibria_at_one_parameter_value_is_never_called_stable():
+    equations = {"x": "b*(x + y) - 0.03*x", "y": "0.01*x - 0.02*y"}
+    diagram = continue_equilibria(model_of(equations, b=0.01), "b", (0.001, 0.04))
+    origin, line = diagram.branches
+    assert (stabilities(origin), stabilities(line)) == ([True, False], [False])
+    assert line.values == pytest.approx(0.02)
