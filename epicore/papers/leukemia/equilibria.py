@@ -25,19 +25,6 @@ from epicore.papers.leukemia.cases import (
 from epicore.papers.leukemia.reduction import T_H, T, eliminate, positive_values, with_x
 from epicore.papers.leukemia.source import chapter
 
-_SLIPS = {
-    "L+2": "lacks the three killing terms, which are printed one degree too low",
-    "L+1": "holds the killing terms of α_(L+2), with the sign of the d_BN term reversed and d_TB "
-    "for d_BT in the last, in place of its own",
-    "L": "holds the killing terms of α_(L+1), with the sign of the d_BN term reversed, and has "
-    "d_TB for d_T; it should have no killing term",
-    "2": "lacks the two killing terms, which are printed one degree too low",
-    "1": "holds the killing terms of α_2, with the sign of the d_BN term reversed and b_NB d_T "
-    "for d_NB b_T (b_NB is no parameter, and may be the transcription's), in place of its own",
-    "0": "holds killing terms, which all carry a factor B, and lacks b_B; it should be "
-    "s d_TH b_B d_N d_T",
-}
-
 
 def gap(relation: sp.Rel) -> sp.Expr:
     """The greater side of an inequality less the smaller, with X for B^L."""
@@ -50,15 +37,15 @@ def gap(relation: sp.Rel) -> sp.Expr:
     statement="At an equilibrium, N, T and T_H are the printed functions of B.",
 )
 def levels_follow_from_b(paper: Paper) -> Iterator[Evidence]:
-    for state, level in eliminate(paper.model.system).levels.items():
-        printed = paper.formula(f"eq-2.6.{state}")
-        yield identity(
-            f"The equation for {state} is linear in {state}, and its solution is the printed one, "
-            "for every L.",
-            with_x(printed),
-            level,
-            formulas={f"{state}*": printed},
-        )
+    levels = eliminate(paper.model.system).levels
+    printed = {f"{state}*": paper.formula(f"eq-2.6.{state}") for state in levels}
+    yield identity(
+        "Each of the three equations is linear in its own unknown, and its solution is the "
+        "printed one, for every L.",
+        [with_x(formula) for formula in printed.values()],
+        list(levels.values()),
+        formulas=printed,
+    )
 
 
 @chapter.claim(
@@ -75,14 +62,25 @@ def coefficients_of_the_polynomial(paper: Paper) -> Iterator[Evidence]:
         "Elimination gives exactly the eight powers of B in (2.7).",
         derived.keys() == paper.printed["eq-2.8"].keys(),
     )
-    for power in paper.printed["eq-2.8"]:
-        name = f"α_({power})" if "+" in power else f"α_{power}"
-        printed, right = paper.formula(f"eq-2.8.{power}"), derived.get(power, sp.S.Zero)
-        if power in _SLIPS:
-            text = f"In (2.8), {name} {_SLIPS[power]}. Existence under (2.10) is not affected."
-            yield slip(text, printed, paper.formula(f"mended.eq-2.8.{power}"), right)
-        else:
-            yield identity(f"{name} is as printed.", printed, right)
+    printed = {power: paper.formula(f"eq-2.8.{power}") for power in paper.printed["eq-2.8"]}
+    mended = {p: paper.formula(f"mended.eq-2.8.{p}") for p in paper.printed["mended.eq-2.8"]}
+    right = {power: derived.get(power, sp.S.Zero) for power in printed}
+    yield correction(
+        f"Of the {len(printed)} coefficients (2.8), {len(mended)} differ from those that "
+        "elimination gives. The killing terms are printed one degree too low, and those with d_BN "
+        "have the opposite sign. Some letters also differ, which may be the transcription's doing: "
+        "b_NB, for one, is no parameter. Existence under (2.10) is not affected.",
+        identity("Every coefficient is as printed.", [*printed.values()], [*right.values()]),
+        *(
+            slip(f"The coefficient of power {p} differs.", printed[p], mended[p], right[p])
+            if p in mended
+            else identity(f"The coefficient of power {p} is as printed.", printed[p], right[p])
+            for p in printed
+        ),
+        printed="killing terms in the powers 0, 1, L and L+1",
+        right="killing terms in the powers 1, 2, L+1 and L+2",
+        formulas={f"right coefficient of power {power}": form for power, form in mended.items()},
+    )
 
 
 @chapter.claim(

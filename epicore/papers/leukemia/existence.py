@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.continuation import continue_equilibria
 from epicore.analysis.descartes import sign_variations
 from epicore.analysis.rational import factored
 from epicore.analysis.signs import prove_positive
@@ -23,7 +22,7 @@ from epicore.claims import (
 )
 from epicore.papers.leukemia import patterns
 from epicore.papers.leukemia.cases import at_start, case, listed, standing_assumptions
-from epicore.papers.leukemia.folds import exact_folds, is_stable_root
+from epicore.papers.leukemia.folds import exact_folds, followed_in_r, is_stable_root
 from epicore.papers.leukemia.reduction import (
     B,
     X,
@@ -115,7 +114,7 @@ def _regenerated(paper: Paper, table: str, exponent: int) -> Iterator[Evidence]:
     yield correction(
         f"{table.replace('table-', 'Table ')} takes its fixed signs from the coefficients (2.8) "
         f"as printed. With the mended ones there are {len(possible)} patterns without a zero, and "
-        f"of the printed rows only {', '.join(kept)} are among them. Each has an odd number of "
+        f"only the printed rows {', '.join(kept)} are among them. Each has an odd number of "
         "variations, so a positive root still exists under (2.5) and (2.10).",
         _omitted_pattern(paper, table, exponent),
         *patterns.constraints(paper),
@@ -199,7 +198,7 @@ def equilibria_meet_in_folds(paper: Paper) -> Iterator[Evidence]:
     roots = [root for root in equilibrium_roots(model) if is_feasible(root, model)]
     admissible = all(standing_assumptions(paper, model).values())
     yield exact(
-        "The values of the model file meet (2.5) and give three feasible equilibria, at B = "
+        "Our values meet (2.5) and give three feasible equilibria, at B = "
         f"{', '.join(f'{float(root):.6g}' for root in roots)}.",
         admissible and len(roots) == 3,
         values={f"B_{i}": float(root) for i, root in enumerate(roots, 1)},
@@ -216,7 +215,7 @@ def equilibria_meet_in_folds(paper: Paper) -> Iterator[Evidence]:
         len(folds) == 2 and all(fold.quadratic and fold.simple for fold in folds),
         values={f"fold_{i}": r for i, r in enumerate(rates, 1)},
     )
-    diagram = continue_equilibria(model, "r", paper.assumed["folds.interval"])
+    diagram = followed_in_r(model, paper.assumed["folds.interval"])
     located = [point.value for point in diagram.points if point.kind == "fold"]
     yield cross_check(
         "Numerical continuation locates the same folds, to 8 digits.",

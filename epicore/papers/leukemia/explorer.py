@@ -55,7 +55,7 @@ def explorer(paper: Paper, horizon: float = 20) -> Explorer:
         [
             Slider(
                 "turnover",
-                "Decay rate h of helper cells (per day)",
+                "Helper turnover h (per day)",
                 [1, 1.5, 2, 3, 4, 6, 8, 12, 16],
                 1,
             ),

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 
 from epicore import Model, simulate
 from epicore.analysis.compound import additive_compound
-from epicore.analysis.continuation import continue_equilibria
 from epicore.claims import Paper
 from epicore.display import PALETTE, colour, subplots
 from epicore.display.branches import plot_branches
 from epicore.display.discs import plot_discs
 from epicore.papers.leukemia.cases import at_start, case
+from epicore.papers.leukemia.folds import followed_in_r
 from epicore.papers.leukemia.patterns import pole
 from epicore.papers.leukemia.reduction import B, equilibrium_roots, in_b_alone
 from epicore.solvers.solution import Solution
@@ -50,13 +50,14 @@ def saddle_nodes(paper: Paper) -> Figure:
     """The curve of equilibria against r, for slow and for fast T cells."""
     figure, panels = subplots(1, 2, sharey=True, size=(7.4, 3.5))
     factor, interval = paper.assumed["folds.faster"], paper.assumed["folds.interval"]
-    titles = ("Values of the model file", f"$T$ and $T_H$ {factor} times faster")
+    titles = ("Our values", f"$T$ and $T_H$ {factor} times faster")
     for axes, speed, title in zip(panels, (1, factor), titles, strict=True):
-        diagram = continue_equilibria(with_faster_t_cells(paper.model, speed), "r", interval)
+        diagram = followed_in_r(with_faster_t_cells(paper.model, speed), interval)
         plot_branches(diagram, "B", ax=axes)
         axes.set(xlabel="division rate $r$ (per day)", ylabel=_B_AXIS, title=title)
         axes.label_outer()
     panels[0].get_legend().remove()
+    panels[1].get_legend().set_loc("center left")
     return figure
 
 

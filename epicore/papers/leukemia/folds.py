@@ -1,15 +1,25 @@
-"""The curve of equilibria as r varies, in exact arithmetic."""
+"""The curve of equilibria as r varies: exactly, and by numerical continuation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
+from epicore.analysis.branches import Diagram
+from epicore.analysis.continuation import continue_equilibria
 from epicore.analysis.descartes import IsolatedRoot, positive_roots
 from epicore.analysis.polynomial import characteristic_polynomial
 from epicore.analysis.rational import factored
 from epicore.analysis.routh_hurwitz import hurwitz_conditions
 from epicore.model import Model
-from epicore.papers.leukemia.reduction import B, eliminate, in_b_alone, is_feasible, solved_for
+from epicore.papers.leukemia.reduction import (
+    B,
+    eliminate,
+    equilibrium_roots,
+    in_b_alone,
+    is_feasible,
+    solved_for,
+)
 
 R = sp.Symbol("r")
 
@@ -58,3 +68,10 @@ def exact_folds(model: Model) -> list[Fold]:
         if is_feasible(root, model)
     ]
     return sorted(folds, key=lambda fold: fold.r)
+
+
+def followed_in_r(model: Model, interval: Sequence[float]) -> Diagram:
+    """The curve by numerical continuation from the lowest equilibrium."""
+    lowest = {B: equilibrium_roots(model)[0].lower}
+    start = {x.name: float(in_b_alone(x, model).xreplace(lowest)) for x in model.state_symbols}
+    return continue_equilibria(model, "r", interval, starts=[start])

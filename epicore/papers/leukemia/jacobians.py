@@ -27,7 +27,7 @@ def jacobian_for_two(paper: Paper) -> Iterator[Evidence]:
     "thm-2.4",
     where="Theorem 2.4",
     statement="For L = 2 the equilibrium is locally asymptotically stable if the printed b_i are "
-    "positive and b_3 b_2 b_1 > b_1² + b_3² b_0.",
+    "positive and b₃b₂b₁ > b₁² + b₃²b₀.",
 )
 def routh_hurwitz_for_two(paper: Paper) -> Iterator[Evidence]:
     jacobian = paper.model.jacobian.xreplace({L: 2})
@@ -74,7 +74,7 @@ def jacobian_and_minors(paper: Paper) -> Iterator[Evidence]:
     yield identity("Fifteen entries are as printed, for every L.", printed, derived)
     yield slip(
         "Entry (4, 1) of (2.15) has a factor k that belongs to the third row only. Conditions "
-        "(2.16) do not involve it. Here X = B^L.",
+        "(2.16) do not involve it. In the formulas, X is B^L.",
         corner,
         with_x(paper.formula("mended.eq-2.15.corner")),
         derived[3, 0],
@@ -83,10 +83,11 @@ def jacobian_and_minors(paper: Paper) -> Iterator[Evidence]:
     yield identity(
         "Δ_1, Δ_2 and Δ_3 are as printed.", with_x(paper.formula("eq-2.15.minors")), minors[:3]
     )
+    first, last = with_x(paper.formula("eq-2.15.last_minor_terms"))
     yield slip(
         "Δ_4 is det J, not −det J. Its last term should have k for k², and B^(2L) where the "
-        "transcription has B^(L²). It is still positive whenever Δ_3 is. Here X = B^L.",
-        with_x(paper.formula("eq-2.15.last_minor")),
-        with_x(paper.formula("mended.eq-2.15.last_minor")),
-        minors[3],
+        "transcription has B^(L²). It is still positive whenever Δ_3 is.",
+        last,
+        with_x(paper.formula("mended.eq-2.15.last_term")),
+        minors[3] - first,
     )

@@ -35,6 +35,11 @@ from epicore.papers.leukemia.search import unstable_case
 from epicore.papers.leukemia.source import chapter
 from epicore.papers.leukemia.sufficient import weak_helper_loop_suffices, weighted_discs_suffice
 
+_NOTATION = (
+    "Here a, n, τ and h are the diagonal of −J, u = J_12 J_21, c = J_13 J_31 and "
+    "z = −J_13 J_34 J_41."
+)
+
 
 def rightmost_eigenvalue(model: Model) -> complex:
     """The eigenvalue with the greatest real part at the model's initial state."""
@@ -97,7 +102,8 @@ def positive_minors_give_stability(paper: Paper) -> Iterator[Evidence]:
         ),
         _found_by_search(paper, "thm-2.5", 3),
         weak_helper_loop_suffices(paper),
-        instead="Conditions (2.16) together with z < m (τ + h)² are sufficient, for every L.",
+        instead="For every L, (2.16) and z < m (τ + h)² are sufficient, where m = a − u/n − "
+        f"max(c, 0)/τ. {_NOTATION}",
     )
 
 
@@ -134,5 +140,5 @@ def discs_of_the_compound_give_stability(paper: Paper) -> Iterator[Evidence]:
         ),
         _found_by_search(paper, "thm-5.2", 2),
         weighted_discs_suffice(paper),
-        instead="The condition a > u/n + |c|/τ + z/(τ h) is sufficient, for every L.",
+        instead=f"For every L, a > u/n + |c|/τ + z/(τ h) is sufficient. {_NOTATION}",
     )

@@ -1,6 +1,8 @@
 """The classical tests of stability that the other chapters use."""
 
-from epicore.papers.toolbox import dynamics, matrices, reproduction, routh, rule_of_signs
+# isort: off
+# Claims are listed in the order in which their modules are imported.
+from epicore.papers.toolbox import dynamics, routh, rule_of_signs, matrices, reproduction
 from epicore.papers.toolbox.source import chapter
 
 __all__ = ["chapter", "dynamics", "matrices", "reproduction", "routh", "rule_of_signs"]

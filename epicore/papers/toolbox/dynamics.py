@@ -91,7 +91,7 @@ def _is_definite(function: sp.Expr) -> bool:
 
 def _ends_at_rest(paper: Paper) -> Evidence:
     well = paper.models["well"]
-    slope = factored(well.derivative("energy"))
+    slope = factored(well.derivative("V"))
     ends = orbits_from_circle(well, 0, 1.8)[:, -1]
     return sampled(
         f"In the double well the energy never rises, and {len(ends)} bounded solutions all end at "
@@ -123,7 +123,7 @@ def invariance_principle(paper: Paper) -> Iterator[Evidence]:
                     edge.rhs[0].xreplace({x: end}) == 0 for end in (-1, 1)
                 ),
                 "V′ < 0 on Ω except at 0": prove_positive(
-                    factored(-edge.derivative("height") / x**2), inside
+                    factored(-edge.derivative("V") / x**2), inside
                 )
                 is not None,
             },
@@ -144,8 +144,8 @@ def invariance_principle(paper: Paper) -> Iterator[Evidence]:
             "No solution leaves the region x > 2, y ≥ 2/(x − 2), so these never reach the origin.",
             {"x′": "2y − 6x/(1 + x²)²", "y′": "−2(x + y)/(1 + x²)²", "V": "x²/(1 + x²) + y²"},
             hypotheses={
-                "V is positive definite on the plane": _is_definite(escape.expr("height")),
-                "V′ < 0 except at the origin": _is_definite(-escape.derivative("height")),
+                "V is positive definite on the plane": _is_definite(escape.expr("V")),
+                "V′ < 0 except at the origin": _is_definite(-escape.derivative("V")),
             },
             conclusion_holds=prove_positive(rise, beyond) is None,
         ),

@@ -11,6 +11,7 @@ from epicore import simulate
 from epicore.analysis.compound import additive_compound
 from epicore.analysis.continuation import continue_equilibria
 from epicore.analysis.descartes import positive_roots
+from epicore.analysis.next_generation import next_generation
 from epicore.analysis.routh_hurwitz import routh_table
 from epicore.claims import Paper
 from epicore.display import PALETTE, subplots
@@ -40,8 +41,8 @@ def level_sets(paper: Paper) -> Figure:
     figure, (left, right) = subplots(1, 2, size=(7.4, 3.4))
     well, escape = paper.models["well"], paper.models["escape"]
     for axes, function, across, up, levels in (
-        (left, well.expr("energy"), (-2, 2), (-2, 2), [0.05, 0.25, 0.6, 1.1, 1.7]),
-        (right, escape.expr("height"), (-3, 9), (-2, 3), [0.3, 0.7, 1, 2, 4, 7]),
+        (left, well.expr("V"), (-2, 2), (-2, 2), [0.05, 0.25, 0.6, 1.1, 1.7]),
+        (right, escape.expr("V"), (-3, 9), (-2, 3), [0.3, 0.7, 1, 2, 4, 7]),
     ):
         grid = np.meshgrid(np.linspace(*across, 200), np.linspace(*up, 200))
         heights = sp.lambdify((x, y), function)(*grid)
@@ -111,8 +112,9 @@ def discs_of(matrix: sp.Matrix) -> Figure:
 def threshold(paper: Paper) -> Figure:
     """The equilibria of the SEIR model against the transmission rate."""
     figure, axes = subplots(size=(6, 3.1))
-    interval = (0, paper.model.parameters["beta"])
-    plot_branches(continue_equilibria(paper.model, "beta", interval), "I", ax=axes)
+    model = paper.model
+    interval, healthy = (0, model.parameters["beta"]), next_generation(model).levels
+    plot_branches(continue_equilibria(model, "beta", interval, starts=[healthy]), "I", ax=axes)
     axes.set(
         xlabel=r"transmission rate $\beta$ (per person per day)", ylabel="infectious $I$ (people)"
     )

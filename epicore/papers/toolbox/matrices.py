@@ -57,15 +57,15 @@ def discs_hold_the_eigenvalues(paper: Paper) -> Iterator[Evidence]:
     statement="The second additive compounds for n = 2, 3 and 4 are as printed.",
 )
 def printed_compounds(paper: Paper) -> Iterator[Evidence]:
-    for order in (2, 3, 4):
-        yield identity(
-            f"For n = {order}, every entry follows from Definition 5.4.",
-            paper.formula(f"compound.{order}"),
-            _by_definition(general_matrix(order)),
-        )
+    defined = {order: _by_definition(general_matrix(order)) for order in (2, 3, 4)}
+    yield identity(
+        "Every entry of the three matrices follows from Definition 5.4.",
+        [paper.formula(f"compound.{order}") for order in defined],
+        list(defined.values()),
+    )
     yield cross_check(
         "The library's rule for the entries gives the same matrices.",
-        all(additive_compound(a) == _by_definition(a) for a in map(general_matrix, (2, 3, 4))),
+        all(additive_compound(general_matrix(n)) == matrix for n, matrix in defined.items()),
     )
     yield remark(
         "In Definition 5.4, (I + hA)^k must be read as the matrix of k-by-k minors, not a power."

@@ -14,10 +14,15 @@ from epicore.papers.toolbox.samples import holds
 from epicore.papers.toolbox.source import chapter
 
 
+def _infected_first(model: Model) -> list[sp.Symbol]:
+    return sorted(model.state_symbols, key=lambda state: state.name not in (model.infected or ()))
+
+
 def _split(model: Model, new: Mapping[str, sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
-    """The thesis's F and V = V⁺ - V⁻, for every compartment."""
-    gains = [new.get(state, sp.S.Zero) for state in model.states]
-    return gains, [rate - gain for rate, gain in zip(model.rhs, gains, strict=True)]
+    """The thesis's F and V = V⁺ - V⁻, for every compartment in its order."""
+    states = _infected_first(model)
+    gains = [new.get(state.name, sp.S.Zero) for state in states]
+    return gains, [model.derivative(x) - gain for x, gain in zip(states, gains, strict=True)]
 
 
 def _printed_matrix(
@@ -25,7 +30,7 @@ def _printed_matrix(
 ) -> sp.Matrix:
     k = len(model.infected or ())
     j_f, j_v = (
-        sp.Matrix(part[:k]).jacobian(model.state_symbols[:k]) for part in _split(model, new)
+        sp.Matrix(part[:k]).jacobian(_infected_first(model)[:k]) for part in _split(model, new)
     )
     return (paper.printed["next-generation.sign"] * j_f * j_v.inv()).xreplace(point)
 
@@ -45,7 +50,7 @@ def _vanish(paper: Paper, key: str, rates: list[sp.Expr], text: str) -> Evidence
 @chapter.claim(
     "next-generation",
     where="Section 5.2",
-    statement="Under five assumptions on the rates, R0 is the spectral radius of −J_F J_V⁻¹.",
+    statement="Under five assumptions on the rates, R₀ is the spectral radius of −J_F J_V⁻¹.",
 )
 def next_generation_method(paper: Paper) -> Iterator[Evidence]:
     model, derived = paper.model, next_generation(paper.model)
@@ -55,7 +60,7 @@ def next_generation_method(paper: Paper) -> Iterator[Evidence]:
         "as inflow less outflow.",
         _printed_matrix(paper, model, derived.new_infections, free),
         derived.K,
-        formulas={"R0": derived.r0},
+        formulas={"R₀": derived.r0},
     )
     gains, transfers = _split(model, derived.new_infections)
     inflows = [_inflow(model, transfer).xreplace(free) for transfer in transfers]
@@ -64,7 +69,7 @@ def next_generation_method(paper: Paper) -> Iterator[Evidence]:
             gains,
             "F_j = 0",
             "Assumption 3 should hold for j > k, the uninfected compartments, as the sentence "
-            "after it says. As printed it forbids all new infections, and R0 would always be 0.",
+            "after it says. As printed it forbids all new infections, and R₀ would always be 0.",
         ),
         "no_inflow": (
             inflows,
@@ -79,8 +84,8 @@ def next_generation_method(paper: Paper) -> Iterator[Evidence]:
             text,
             _vanish(paper, printed, rates, f"In the SEIR model, {what} for the printed j."),
             _vanish(paper, mended, rates, f"In the SEIR model, {what} for the mended j."),
-            printed=paper.formula(printed),
-            right=paper.formula(mended),
+            printed=f"{what} for {paper.printed[printed]}".replace("<=", "≤"),
+            right=f"{what} for {paper.printed[mended]}".replace("<=", "≤"),
         )
     allee, counts = paper.models["allee"], paper.printed["next-generation"]
     point = allee.exact_parameters | allee.exact_initial
@@ -88,11 +93,11 @@ def next_generation_method(paper: Paper) -> Iterator[Evidence]:
     table = routh_table(characteristic_polynomial(allee.jacobian.xreplace(point)))
     yield correction(
         "Section 5.2 announces five assumptions and lists four. The fifth is that the disease-free "
-        "state is stable when there are no new infections. Without it, R0 < 1 does not give "
+        "state is stable when there are no new infections. Without it, R₀ < 1 does not give "
         "stability.",
         measured("Every announced assumption is listed.", counts["announced"] == counts["listed"]),
         exact(
-            f"A host population at its Allee threshold has R0 = {r0} and an unstable disease-free "
+            f"A host population at its Allee threshold has R₀ = {r0} and an unstable disease-free "
             "equilibrium.",
             all(rate.xreplace(point) == 0 for rate in allee.rhs) and r0 < 1 and table.right > 0,
         ),
