@@ -203,6 +203,8 @@ def equilibria_meet_in_folds(paper: Paper) -> Iterator[Evidence]:
         admissible and len(roots) == 3,
         values={f"B_{i}": float(root) for i, root in enumerate(roots, 1)},
     )
+    if not roots:
+        return
     yield exact(
         "Only the lowest of them is stable.",
         [is_stable_root(root, model) for root in roots] == [True, False, False],
