@@ -1,6 +1,7 @@
 """Advance a reaction-diffusion system in time, by the cheapest of three methods."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -51,6 +52,7 @@ class March:
         if not (np.isfinite(self._f).all() and np.isfinite(self._fastest)):
             raise ComputationError("The rates of change are not finite in the initial state.")
         self._h = end / (100 + end * self._fastest)
+        self._last_error = 1.0
         self._explicit = Steps(system, len(start))
         self._implicit: BDF | None = None
         self._doubts, self._patience, self._explicit_reach = 0, _PATIENCE, STABILITY_LIMIT
@@ -85,11 +87,11 @@ class March:
             else:
                 u, f, estimate = self._explicit.dormand_prince(self._t, h, self._u, self._f)
             error = _norm(estimate, self._u, u, self._rtol, self._atol)
-            # The Chebyshev error goes as h³, and the controller expects h⁵.
-            factor = step_factor(min(error, 1e9) ** (5 / 3) if stabilised else error, rejected)
+            factor = step_factor(self._steering(error, stabilised), rejected)
             if error <= 1:
                 break
             self._h, rejected = h * factor, True
+        self._last_error = max(error, 1e-4)
         landed = h == stop - self._t
         self._t = stop if landed else self._t + h
         self._h = max(self._h, h * factor) if landed else h * factor
@@ -101,10 +103,17 @@ class March:
             if self._free:
                 self._review(h * self._fastest)
 
+    def _steering(self, error: float, stabilised: bool) -> float:
+        """Restate an error for the step controller, which expects it to go as h⁵."""
+        if stabilised:
+            return float(min(error, 1e9) ** (5 / 3))
+        # Heeding the last error too (PI control) avoids rejections at the edge of stability.
+        return float(error**0.7 / self._last_error**0.4) if error <= 1 else error
+
     def _review(self, reach: float) -> None:
         """Change method if that has long looked cheaper; `reach` is step times fastest rate."""
         better = self._method
-        far_to_go = self._end - self._t > 4 * _PATIENCE * self._h
+        far_to_go = self._end - self._t > 2 * _PATIENCE * self._h
         if self._method == "explicit":
             if reach > 0.8 * STABILITY_LIMIT and far_to_go:
                 better, self._explicit_reach = "stabilised", reach
@@ -154,7 +163,7 @@ class March:
         )
 
 
-@jit
+@partial(jit, fastmath={"contract", "reassoc"})
 def _norm(error: Array, old: Array, new: Array, rtol: float, atol: Array) -> float:
     """The root mean square of the error, in units of the tolerance."""
     total = 0.0

@@ -45,13 +45,13 @@ class Steps:
         This is the method RKC of Sommeijer, Shampine and Verwer. The recurrence runs on the
         stages' differences from `u`, which keeps rounding errors from drifting the total mass.
         """
-        older, newer, rate = self._slopes[:3]
-        older[:] = newer[:] = rate[:] = 0
+        self._slopes[:3] = 0
+        rate, older, newer = self._slopes[:3]
         for node, *weights in _chebyshev_table(stages):
             _recur(*weights, h, u, f, rate, newer, older, self._state)
             older, newer = newer, older
             self._system.rates(t + node * h, self._state, rate)
-        self._error[:] = 0.4 * h * (f + rate) - 0.8 * newer
+        _trapezoid_defect(h, f, rate, newer, self._error)
         return self._state, rate, self._error
 
 
@@ -98,6 +98,12 @@ def _recur(
     for i in range(len(u)):
         older[i] = mu * newer[i] + nu * older[i] + h * (last * rate[i] + first * f[i])
         state[i] = u[i] + older[i]
+
+
+@jit
+def _trapezoid_defect(h: float, first: Array, last: Array, change: Array, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = 0.4 * h * (first[i] + last[i]) - 0.8 * change[i]
 
 
 @jit

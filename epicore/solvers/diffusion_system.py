@@ -7,21 +7,32 @@ import sympy as sp
 from scipy import sparse
 
 from epicore.model import TIME, Model
-from epicore.solvers.codegen import Array, compile_jacobian, compile_rhs, parameter_values
+from epicore.solvers.codegen import (
+    Array,
+    Compiled,
+    compile_in,
+    compile_jacobian,
+    parameter_values,
+    per_system,
+    slope,
+)
 from epicore.solvers.diffusion_stencil import StencilJacobian, add_diffusion
 from epicore.solvers.grid import Grid
 from epicore.solvers.jit import call, jit
 
+_LANES = 64  # cells whose reaction is evaluated in one call, with SIMD instructions
+
 
 class ReactionDiffusion:
-    """The rates κ_i Δ_p u_i + f_i(t, u). A state `u` is flat: all cells of one field, then the next.
+    """The rates κ_i Δ_p u_i + f_i(t, u). A state `u` is flat: one whole field, then the next.
 
     `start` has a row for each field. It decides which of them are kept non-negative.
     """
 
     def __init__(self, model: Model, grid: Grid, kappa: Array, p: float, start: Array) -> None:
-        self._reaction, self._reaction_jacobian = compile_rhs(model), compile_jacobian(model)
-        self._parameters, self._kappa, self._p = parameter_values(model), kappa, p
+        self._model, self._kappa, self._p = model, kappa, p
+        self._reaction, self._reaction_bound = _compile_reaction(model)
+        self._parameters = np.repeat(parameter_values(model), _LANES)
         self._shape = (len(kappa), *(1, *grid.shape)[-2:])
         across, along = (0.0, *(h**-2 for h in grid.spacing))[-2:]
         self._weights = (across, along)
@@ -32,32 +43,26 @@ class ReactionDiffusion:
 
     def rates(self, t: float, u: Array, out: Array) -> None:
         """Write the time derivative to `out`."""
-        _rates(
-            self._reaction.address,
-            self._parameters,
-            self._kappa,
-            self._p,
-            self._weights,
-            self._padded,
-            self._corners,
-            t,
-            u,
-            out,
-        )
+        _in_every_cell(self._reaction.address, self._parameters, len(self._kappa), t, u, out)
+        _spread(self._kappa, self._p, self._weights, self._padded, self._corners, u, out)
 
     def fastest_rate(self, t: float, u: Array) -> float:
         """Bound the Jacobian's spectral radius at `u`, where `rates` must have been called last."""
         conductivity = (self._kappa * self._corners.max(axis=(1, 2))).max()
-        address, fields = self._reaction_jacobian.address, u.reshape(len(self._kappa), -1)
-        reaction = _largest_row_sum(address, self._parameters, t, fields)
+        sums = np.empty_like(u)
+        _in_every_cell(self._reaction_bound.address, self._parameters, len(self._kappa), t, u, sums)
+        reaction = sums.max()
+        if not np.isfinite(reaction):  # such as the slope of sqrt(I) where I = 0
+            reaction = sums[np.isfinite(sums)].max(initial=0)
         return float(4 * sum(self._weights) * (self._p - 1) * conductivity + reaction)
 
     def jacobian(self, t: float, u: Array) -> sparse.sparray:
         """Return the exact Jacobian of the rates."""
         fields = u.reshape(len(self._kappa), -1)
         count, cells = fields.shape
-        local = self._reaction_jacobian.along(np.full(cells, t), fields.T, self._parameters)
-        local[~np.isfinite(local)] = 0  # such as the slope of sqrt(I) where I = 0
+        values = parameter_values(self._model)
+        local = compile_jacobian(self._model).along(np.full(cells, t), fields.T, values)
+        local[~np.isfinite(local)] = 0
         entries = local.T.reshape(count, count, cells)
         reaction = sparse.block_array([[sparse.diags_array(e) for e in row] for row in entries])
         spread = [k * self._stencil(x, self._p) for k, x in zip(self._kappa, fields, strict=True)]
@@ -88,51 +93,48 @@ def nonnegative_states(model: Model, start: Array) -> Array:
         marked = kept
 
 
+@per_system
+def _compile_reaction(model: Model) -> tuple[Compiled, Compiled]:
+    """The reaction, and the sum of the absolute values in each row of its Jacobian."""
+    rows = ([slope(f, x) for x in model.state_symbols] for f in model.rhs)
+    sums = [sp.Add(*(sp.Abs(entry, evaluate=False) for entry in row if entry != 0)) for row in rows]
+    return compile_in(model, model.rhs, _LANES), compile_in(model, sums, _LANES)
+
+
 @jit
-def _rates(
-    address: int,
-    parameters: Array,
+def _in_every_cell(
+    address: int, parameters: Array, count: int, t: float, u: Array, out: Array
+) -> None:
+    cells = len(u) // count
+    states, results = np.ones((count, _LANES)), np.empty((count, _LANES))
+    for start in range(0, cells, _LANES):
+        width = min(_LANES, cells - start)
+        for i in range(count):
+            at = np.uintp(i * cells + start)  # unsigned, so that no test for wrap-around is made
+            for lane in range(width):
+                states[i, lane] = u[at + np.uintp(lane)]
+        call(address, t, states, parameters, results)
+        for i in range(count):
+            at = np.uintp(i * cells + start)
+            for lane in range(width):
+                out[at + np.uintp(lane)] = results[i, lane]
+
+
+@jit
+def _spread(
     kappa: Array,
     p: float,
     weights: tuple[float, float],
     padded: Array,
     corners: Array,
-    t: float,
     u: Array,
     out: Array,
 ) -> None:
-    count = len(kappa)
-    fields, rates = u.reshape(count, -1), out.reshape(count, -1)
-    state, rate = np.empty(count), np.empty(count)
-    for cell in range(fields.shape[1]):
-        for i in range(count):
-            state[i] = fields[i, cell]
-        call(address, t, state, parameters, rate)
-        for i in range(count):
-            rates[i, cell] = rate[i]
-    shape = (padded.shape[0] - 2, padded.shape[1] - 2)
-    for i in range(count):
+    shape = (len(kappa), padded.shape[0] - 2, padded.shape[1] - 2)
+    fields, rates = u.reshape(shape), out.reshape(shape)
+    for i in range(len(kappa)):
         if kappa[i] > 0:
-            field, total = fields[i].reshape(shape), rates[i].reshape(shape)
-            add_diffusion(field, kappa[i], p, weights, padded, corners[i], total)
-
-
-@jit
-def _largest_row_sum(address: int, parameters: Array, t: float, fields: Array) -> float:
-    count = len(fields)
-    state, jacobian = np.empty(count), np.empty((count, count))
-    largest = 0.0
-    for cell in range(fields.shape[1]):
-        for i in range(count):
-            state[i] = fields[i, cell]
-        call(address, t, state, parameters, jacobian)
-        for i in range(count):
-            total = 0.0
-            for j in range(count):
-                total += abs(jacobian[i, j])
-            if largest < total < np.inf:
-                largest = total
-    return largest
+            add_diffusion(fields[i], kappa[i], p, weights, padded, corners[i], rates[i])
 
 
 @jit

@@ -30,13 +30,13 @@ def explorer(paper: Paper, exponents: Sequence[float], moment: float) -> Explore
         return View(
             [
                 Panel(
-                    x, profiles, "position x", f"infected at t = {chosen.t[row]:g}", ylim=(0, 10)
+                    x, profiles, "position x", f"infected at t = {chosen.t[row]:g}", ylim=(0, 12)
                 ),
-                Panel(chosen.t, means, TIME_AXIS, "mean density of infected", ylim=(0, 10)),
+                Panel(chosen.t, means, TIME_AXIS, "mean density of infected", ylim=(0, 12)),
             ],
             {"R₀": f"{float(r0):.2f}"}
             | {
-                f"far end reached, {name}": f"t = {time:.0f}" if np.isfinite(time) else "not seen"
+                f"time to cross ({name})": f"{time:.0f}" if np.isfinite(time) else "not seen"
                 for name, time in times.items()
             },
         )

@@ -41,7 +41,9 @@ def totals(paper: Paper, number: int) -> Figure:
 def maps(paper: Paper, number: int) -> Figure:
     """The infected on the square at five times, from both starts."""
     times = _MAP_TIMES[paper.printed[f"figures.{number}.set"]]
-    figure, rows = subplots(2, len(times), size=(7.4, 3.2), sharex=True, sharey=True)
+    figure, rows = subplots(2, len(times), size=(7.4, 3.0), sharex=True, sharey=True)
+    figure.set_layout_engine("none")  # the automatic layout of eleven axes is slow
+    figure.subplots_adjust(0.09, 0.15, 0.88, 0.92, 0.2, 0.1)
     runs = [figure_run(paper, number, local) for local in (False, True)]
     shades = LinearSegmentedColormap.from_list("I", ["#FFFFFF", colour("I"), "#3B1600"])
     side, top = paper.assumed["square.side"], max(run["I"].max() for run in runs)
@@ -52,11 +54,12 @@ def maps(paper: Paper, number: int) -> Figure:
                 field, shades, origin="lower", extent=(0, side, 0, side), vmin=0, vmax=top
             )
             axes.spines[:].set_visible(True)
+            axes.set(xticks=(0, side), yticks=(0, side))
         row[0].set_ylabel(f"{start}\n$y$")
     for upper, lower, time in zip(*rows, times, strict=True):
         upper.set_title(f"$t$ = {time}")
         lower.set_xlabel("$x$")
-    figure.colorbar(image, ax=rows, label="density of $I$", shrink=0.85)
+    figure.colorbar(image, figure.add_axes((0.905, 0.17, 0.015, 0.73)), label="density of $I$")
     return figure
 
 
@@ -75,8 +78,8 @@ def readings(paper: Paper) -> Figure:
             axes.plot([], [], dashes, color=PALETTE[-1], label=f"$N$ = {reading}")
         values = with_set(paper, name).parameters
         axes.set(title=f"μ = {values['mu']:g}, η = {values['eta']:g}", xlabel=TIME_AXIS)
-    for state in run.states:
-        panels[1].annotate(label(state), (t[-1] + 2, run[state][-1] - 2.2 * (state == "I")))
+    keys = [panels[0].plot([], [], color=colour(x), label=label(x))[0] for x in run.states]
+    panels[0].legend(handles=keys, ncols=3)
     panels[0].set_ylabel("density")
     panels[1].legend()
     return figure

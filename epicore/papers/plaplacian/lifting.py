@@ -53,8 +53,8 @@ def derivative_of_the_functional(paper: Paper) -> Iterator[Evidence]:
             values={"printed_rate": printed, "rate": rate},
         ),
         _integration_by_parts(paper),
-        printed=paper.formula("lemma.integrand"),
-        right=paper.formula("lemma.last_line"),
+        printed="dX/dt = ∫ Y(ϑ) dx − Σ κ_i ∫ D_i dx, where D_i is the integrand of (2.6)",
+        right="dX/dt = ∫ ∇Y(ϑ)·Φ(ϑ) dx − Σ κ_i ∫ D_i dx",
     )
 
 
@@ -65,14 +65,18 @@ def derivative_of_the_functional(paper: Paper) -> Iterator[Evidence]:
     "positive solutions of the PDE.",
 )
 def lyapunov_function_lifts(paper: Paper) -> Iterator[Evidence]:
-    yield _integration_by_parts(paper)
     domain = Domain.of(nonnegative=coefficients(len(paper.model.states)))
     for condition in (Y_DOT <= 0, *(paper.formula(f"lemma.condition.{k}") for k in "123")):
         domain = assume(domain, condition)
-    yield exact(
-        "The integral of ∇Y·Φ is not positive, and by (2.6) no diffusion term adds to it, for any "
-        "κ_i ≥ 0.",
-        prove_nonnegative(-paper.formula("lemma.last_line"), domain) is not None,
+    yield theorem(
+        "Lemma 2.1, as mended",
+        "dX/dt is the integral of the ODE's own derivative, less the terms of (2.6).",
+        _integration_by_parts(paper),
+        exact(
+            "The integral of ∇Y·Φ is not positive, and by (2.6) no diffusion term adds to it, for "
+            "any κ_i ≥ 0.",
+            prove_nonnegative(-paper.formula("lemma.last_line"), domain) is not None,
+        ),
     )
 
 

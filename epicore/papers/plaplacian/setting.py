@@ -78,7 +78,7 @@ def two_readings_of_the_population(paper: Paper) -> Iterator[Evidence]:
 @chapter.claim(
     "solution-space",
     where="Section 3",
-    statement="The weak solution of (3.1) lies in W₀^(1,p), so it vanishes on the boundary.",
+    statement="The weak solution of (3.1) lies in W₀¹˒ᵖ, so it vanishes on the boundary.",
 )
 def solution_space(paper: Paper) -> Iterator[Evidence]:
     model, edge = paper.model, paper.formula("space.boundary_value")
@@ -88,9 +88,9 @@ def solution_space(paper: Paper) -> Iterator[Evidence]:
     slope = rest[S].diff(x)
     level = rest[S].xreplace(model.exact_parameters)
     yield correction(
-        "The solution is placed in W₀^(1,p), whose members vanish on the boundary. That space "
+        "The solution is placed in W₀¹˒ᵖ, whose members vanish on the boundary. That space "
         "belongs to Dirichlet conditions; for the no-flux conditions of (3.1) it should be "
-        "W^(1,p). Nothing else in the paper depends on it. Existence and uniqueness are cited "
+        "W¹˒ᵖ. Nothing else in the paper depends on it. Existence and uniqueness are cited "
         "from other work, and we do not check them.",
         counterexample(
             f"The disease-free state is itself a solution, with S = {float(level):g} on the "
@@ -103,12 +103,12 @@ def solution_space(paper: Paper) -> Iterator[Evidence]:
             conclusion_holds=level == edge,
         ),
         exact(
-            "For all parameters this solution is a positive constant, so it lies in W^(1,p) and "
-            "outside W₀^(1,p).",
+            "For all parameters this solution is a positive constant, so it lies in W¹˒ᵖ and "
+            "outside W₀¹˒ᵖ.",
             prove_positive(rest[S], Domain.of(model.parameters)) is not None,
         ),
-        printed="Lᵖ(0, T; W₀^(1,p))",
-        right="Lᵖ(0, T; W^(1,p))",
+        printed="Lᵖ(0, T; W₀¹˒ᵖ)",
+        right="Lᵖ(0, T; W¹˒ᵖ)",
     )
 
 
