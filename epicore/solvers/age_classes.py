@@ -75,7 +75,9 @@ class AgeClasses:
         """Return the size below which each unknown counts as zero."""
         peaks = np.abs(start.reshape(-1, len(self._states))).max(axis=0)
         smallest = peaks[peaks > 0].min() if peaks.any() else 1.0
-        return np.tile(1e-6 * np.maximum(peaks, smallest), len(self.ages) + 2)
+        # The limiter is rough where a density is tiny, and following that would take many steps.
+        share = 1e-2 if self._ageing else 1e-6
+        return np.tile(share * np.maximum(peaks, smallest), len(self.ages) + 2)
 
     def rates(self, time: float, unknowns: Array, pasts: list[Array]) -> Array:
         """Return the time derivative of the unknowns."""

@@ -9,7 +9,7 @@ from epicore.solvers.age import simulate_ages
 from epicore.solvers.age_solution import AgeSolution
 from epicore.solvers.simulate import simulate
 
-_BIRTHS = {"S": "born_S", "E": "born_E", "I": "born_I"}
+_BIRTHS = {"S": "A_0", "E": "B_0", "I": "F_0"}
 
 
 def run_ages(
@@ -35,7 +35,7 @@ def run_ages(
     def kernel(age: float, other: float) -> float:
         return float(2 * np.exp(-(((age - other) / chosen["contact_reach"]) ** 2)))
 
-    integrals: dict[str, Any] = {"force": kernel if assortative else 1}
+    integrals: dict[str, Any] = {"phi": kernel if assortative else 1}
     fertility = [name for name in model.parameters if name.startswith("theta_") and maturity]
     return simulate_ages(
         model,
@@ -45,6 +45,7 @@ def run_ages(
         ageing=ageing,
         rates={name: model.parameters[name] * (ages > chosen["maturity"]) for name in fertility},
         integrals=integrals | (dict.fromkeys(_BIRTHS.values(), 1) if ageing else {}),
+        rtol=1e-4 if ageing else 1e-6,  # with ageing, the error in age is far the larger
         births=_BIRTHS if ageing else None,
         initial={name: total * profile for name, total in model.initial.items()},
     )

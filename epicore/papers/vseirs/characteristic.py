@@ -33,7 +33,7 @@ M = {number: sp.Symbol(f"M_{number}") for number in range(1, 10)}
 _C1_SIGN = "C_1 enters with the wrong sign"
 _FAULTS = {
     1: "C_3 and C_6 enter with the wrong sign",
-    2: _C1_SIGN,
+    2: f"{_C1_SIGN}, as if it had been defined as α − μ_1 θ_1 + δ",
     5: _C1_SIGN,
     6: f"{_C1_SIGN}, and C_5 + C_3 stands for C_5 + C_4",
     7: f"{_C1_SIGN}, and C_5 + C_3 stands for C_5 + C_4 in the bracket (C_6 + C_3)(C_5 + C_3)",
@@ -172,9 +172,9 @@ def imaginary_roots(paper: Paper) -> Iterator[Evidence]:
     yield mend(
         paper,
         "eq-19",
-        "The terms of (19) that come from the bracket of (16) lack their factor M_4², which (18) "
-        "still has. The constant term should be M_4²(M_9² − M_3²). Since the true M_9 is 0, it is "
-        "negative, and (19) has a positive root.",
+        "The terms of (19) that come from the bracket of (16) lack their factor (M_4)², which "
+        "follows from (18). The constant term should be (M_4)²(M_9 + M_3)(M_9 − M_3). Since the "
+        "true M_9 is 0, it is negative, and (19) has a positive root.",
         sp.Matrix(derived).xreplace(shorthand),
     )
 

@@ -30,7 +30,7 @@ def explorer(model: Model, days: float) -> Explorer:
         "How much vaccination calms the waves that a delay sets off?",
         [
             Slider("delta", "vaccination rate δ (per day)", [n / 20 for n in range(11)], 0.1),
-            Slider("tau", "delay τ (days)", [1.5 * n for n in range(10)], 7.5),
+            Slider("tau", "delay τ (days)", [2.5 * n for n in range(7)], 7.5),
         ],
         compute,
     )

@@ -50,7 +50,7 @@ def without_transmission(paper: Paper) -> Figure:
 def stability_chart(paper: Paper) -> Figure:
     """Draw the critical delay against the vaccination rate, with the simulations that test it."""
     figure, axes = subplots(size=(7.4, 4.2))
-    rates = np.linspace(0, 0.55, 111)
+    rates = np.r_[0, np.linspace(0.005, 0.545, 55)]
     crossings = [boundary(paper.model.with_values(delta=rate)) for rate in rates.tolist()]
     edge = np.array([(x, c.delay) for x, c in zip(rates, crossings, strict=True) if c]).T
     top, end = 1.35 * edge[1].max(), edge[0, -1]
@@ -81,7 +81,7 @@ def stability_chart(paper: Paper) -> Figure:
 def root_paths(found: Run) -> Figure:
     """Draw the rightmost characteristic root at the endemic state as the delay grows."""
     figure, axes = subplots()
-    state, delays = endemic_levels(found.model) or {}, np.linspace(0, 20, 41)
+    state, delays = endemic_levels(found.model) or {}, np.linspace(0, 20, 21)
     models = (found.model.with_values(tau=tau) for tau in delays.tolist())
     roots = np.array([rightmost_roots(model, state, 1)[0] for model in models])
     axes.axvline(0, color=PALETTE[6], lw=1)

@@ -48,7 +48,7 @@ def characteristics(paper: Paper) -> Iterator[Evidence]:
     along = {AGE: BIRTH + TIME}
     residual = sp.factor(density.xreplace(along).diff(TIME) - rates[0].xreplace(along))
     carried, rate = (x.xreplace({AGE: AGE - TIME}) for x in (density, rates[0]))
-    sides = [paper.formula(f"eq-3.{key}") for key in ("S", "E", "I.mended", "R", "V")]
+    sides = [paper.formula(f"eq-3.{key}") for key in ("S", "E", "I_t.mended", "R", "V")]
     yield refutation(
         "System (1) has no derivative in age, so its characteristics are the lines a = constant, "
         "and the ordinary system that (3), (5) and (6) pose along a = u + t does not follow from "
@@ -72,7 +72,7 @@ def characteristics(paper: Paper) -> Iterator[Evidence]:
     )
     yield mend(
         paper,
-        "eq-3.I",
+        "eq-3.I_t",
         "The third lines of (3) and (5) subtract the death rate α_ad twice; (1) has it once.",
         model.rhs[2],
     )

@@ -52,6 +52,9 @@ def mend(
     )
     short, right = (paper.formula(part, expand=False) for part in keys)
     gap = sp.Matrix([short - right]).applyfunc(shortest)
+    if len(gap) == 1:
+        name = sp.Symbol(key.rpartition(".")[2])
+        short, right = (sp.Eq(name, form, evaluate=False) for form in (short, right))
     shown = {"printed": short, "right": right, "printed − right": gap if len(gap) > 1 else gap[0]}
     return slip(text, printed, mended, 0 * mended, formulas=shown, values=values)
 

@@ -144,7 +144,8 @@ def _figures_2_4_5_conflict(paper: Paper) -> Evidence:
     span = sp.Interval.open(*(sp.solve(exposed - x, rates[2])[0] for x in (1 / least, 0)))
     domain = Domain.of(nonnegative=rates).within({rates[2]: span})
     return exact(
-        f"No μ_i give Figures 2, 4 and 5 together. R on top in Figure 4 and extinction in Figure 5 "
+        f"No μ_i give the long run of Figures 2, 4 and 5 together. R on top in Figure 4 and "
+        f"extinction in Figure 5 "
         f"force I*/S* > {float(least):.3f} in Figure 2. Keeping E* below S* there then needs "
         f"μ_3 > {float(span.start):.1f}, which makes D negative and the endemic state unstable.",
         found.growth.diff(DELTA, 2) == 0

@@ -114,7 +114,7 @@ def disease_free_state(paper: Paper) -> Iterator[Evidence]:
     forced = sp.Matrix(STATES).xreplace(found.followers).xreplace({S: S_0, I: 0})
     yield refutation(
         "At (S_0, 0, 0, 0, 0) the susceptibles change at the rate (μ_1 θ_1 − α − δ)S_0 and the "
-        "vaccinated at δS_0. For S_0 > 0 it is an equilibrium only if δ = 0 and μ_1 θ_1 = α "
+        "vaccinated at δ S_0. For S_0 > 0 it is an equilibrium only if δ = 0 and μ_1 θ_1 = α "
         "exactly. Births are proportional to the population, so without disease it grows or "
         "shrinks exponentially.",
         counterexample(
