@@ -42,7 +42,7 @@ def _run(pool: Executor, batch: list[Path], **parameters: str) -> list[Any]:
     return [jobs[page].result()[0] for page in batch]
 
 
-def _records(notebooks: list[Any]) -> list[dict[str, Any]]:
+def claim_records(notebooks: list[Any]) -> list[dict[str, Any]]:
     """The claims that the chapters' tables of verdicts carry in their metadata."""
     outputs = (out for book in notebooks for cell in book.cells for out in cell.get("outputs", ()))
     tables = (out.get("metadata", {}).get("text/html", {}) for out in outputs)
@@ -61,7 +61,7 @@ def _execute_all() -> None:
         batch = [page for page in notebooks if page not in summaries]
         executed = zip(batch, _run(pool, batch), strict=True)
         chapters = [notebook for page, notebook in executed if page.parent.name == "chapters"]
-        CLAIMS_FILE.write_text(json.dumps(_records(chapters)), "utf-8")
+        CLAIMS_FILE.write_text(json.dumps(claim_records(chapters)), "utf-8")
         print("Executing the pages that sum them up", flush=True)
         _run(pool, summaries, claims_file=str(CLAIMS_FILE))
     finally:

@@ -32,6 +32,7 @@ def card(result: Result) -> str:
     leans = _notes({"leans on": "; ".join(dict.fromkeys(names))}) if names else ""
     decisive = [step for step in result.evidence if step.verdict is result.verdict]
     gist = dict.fromkeys(_details(step, _IN_THE_OPEN) for step in decisive)
+    gist |= {_notes({"in the source": s.text}): None for s in result.evidence if s.kind == "gap"}
     count = len(result.steps)
     return (
         f'<div class="ec-card ec-{result.verdict}" id="{anchor(result.id)}"><header>'

@@ -69,7 +69,7 @@ class Result:
             "errata": [
                 _erratum(step)
                 for step in self.evidence
-                if step.verdict in (Verdict.CORRECTED, *_OUTCOME_FIRST)
+                if step.verdict in (Verdict.CORRECTED, *_OUTCOME_FIRST) or step.kind == "gap"
             ],
         }
 

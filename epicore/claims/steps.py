@@ -203,3 +203,8 @@ def cross_check(text: str, holds: object, **shown: Unpack[Shown]) -> Evidence:
 def remark(text: str, **shown: Unpack[Shown]) -> Evidence:
     """Something that the reader should know. It checks nothing."""
     return _step("remark", text, None, shown)
+
+
+def gap(text: str, **shown: Unpack[Shown]) -> Evidence:
+    """A remark on the printed argument that leaves the verdict alone but belongs in the errata."""
+    return _step("gap", text, None, shown)

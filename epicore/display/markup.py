@@ -27,9 +27,10 @@ class Html:
 
 
 def prose(text: str) -> str:
-    """Escaped text in which ``β_I`` gets its subscript."""
+    """Escaped text in which ``β_I`` gets its subscript, and ``λ^α`` its superscript."""
     subscript = r"(?<![A-Za-z_])([^\W\d_]['′]?)_([A-Za-z0-9α-ω]{1,3})(?![A-Za-z0-9_])"
-    return re.sub(subscript, r"\1<sub>\2</sub>", html.escape(text, quote=False))
+    lowered = re.sub(subscript, r"\1<sub>\2</sub>", html.escape(text, quote=False))
+    return re.sub(r"\^(?:([-−]?\w)(?![\w.]\w|\w)|\(([^()]{1,12})\))", r"<sup>\1\2</sup>", lowered)
 
 
 def digits(value: float) -> str:

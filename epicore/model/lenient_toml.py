@@ -51,6 +51,8 @@ def _mended(text: str) -> str:
 
 
 def _mended_line(line: str, number: int) -> str:
+    if line.startswith("```"):  # the fence of a Markdown block, copied along with it
+        return ""
     straight = line.find('"')
     head = len(line) if straight < 0 else straight
     line = line[:head].translate(_PASTED) + line[head:]

@@ -54,6 +54,7 @@ def test_a_guessed_code_page_is_announced_and_can_be_overruled(load):
     [
         ('"1/14"', "1/14  # two weeks"),
         ("0.5", ".5"),
+        ("name =", "```toml\nname ="),
         ("0.5", '"5e-1"'),
         ("0.5", "5×10⁻¹"),
         ('"-beta*S*I"', "“−beta·S×I”"),

@@ -1,0 +1,37 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: At a glance
+    chapters:
+      - file: book/findings
+      - file: book/verdicts
+  - caption: The models
+    chapters:
+      - file: book/chapters/seiar
+      - file: book/chapters/seiar-caputo
+      - file: book/chapters/variant
+      - file: book/chapters/variant-caputo
+      - file: book/chapters/vseirs
+      - file: book/chapters/plaplacian
+      - file: book/chapters/leukemia
+      - file: book/chapters/spiders
+      - file: book/chapters/toolbox
+  - caption: Your own model
+    chapters:
+      - file: book/chapters/tutorial
+      - file: book/guides/model-files
+      - file: book/guides/check
+      - file: book/guides/analysis
+      - file: book/guides/simulate
+      - file: book/guides/sweeps
+      - file: book/guides/impulses
+      - file: book/guides/fractional
+      - file: book/guides/delay-and-age
+      - file: book/guides/diffusion
+  - caption: Reference
+    chapters:
+      - file: book/running
+      - file: book/methods
+      - file: book/reference
+      - file: book/contributing
+      - file: book/bibliography

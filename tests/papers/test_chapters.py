@@ -1,0 +1,46 @@
+"""Every chapter gives the expected verdicts, on evidence of the promised kind."""
+
+import csv
+import re
+from pathlib import Path
+
+import pytest
+
+from epicore.papers import chapter, chapter_names
+
+ROOT = Path(__file__).parents[2]
+TABLE = ROOT / "book/expected_verdicts.csv"
+
+
+def column(path, name):
+    with path.open(encoding="utf-8", newline="") as stream:
+        return [row[name] for row in csv.DictReader(stream)]
+
+
+@pytest.mark.parametrize("name", chapter_names())
+def test_verdicts(name):
+    results = chapter(name).check().require(TABLE)
+    for result in results.values():
+        if result.verdict == "refuted":
+            assert any("what holds" in step.notes for step in result.steps), result.id
+
+
+def test_no_chapter_of_the_table_is_missing():
+    assert {claim.partition("/")[0] for claim in column(TABLE, "id")} == set(chapter_names())
+
+
+def test_the_table_covers_the_inventory(shared):
+    assert sorted(column(TABLE, "id")) == sorted(column(shared / "claims.csv", "id"))
+
+
+@pytest.mark.parametrize("name", chapter_names())
+def test_every_objection_has_a_second_route(name):
+    source = (ROOT / f"tests/second_route/test_{name.replace('-', '_')}.py").read_text("utf-8")
+    assert not re.search(r"(?m)^\s*(from|import) epicore", source)
+    marked = re.findall(r'"([^"]+)"', "".join(re.findall(r"mark\.claim\(([^)]*)\)", source)))
+    objections = {
+        claim
+        for claim, verdict in zip(column(TABLE, "id"), column(TABLE, "verdict"), strict=True)
+        if claim.startswith(f"{name}/") and verdict in ("refuted", "corrected")
+    }
+    assert objections <= set(marked)
