@@ -23,16 +23,16 @@ from benchmarks.seiar import MODEL, TOLERANCES, Y0, T
 from epicore.analysis.sampling import latin_hypercube
 from epicore.solvers.sweep import sweep
 
-RUNS, CHECKED, CORES = 10_000, 40, os.cpu_count() or 1
+RUNS, CHECKED, PIECE, CORES = 10_000, 40, 250, os.cpu_count() or 1
 RANGES = {"beta_I": (0.7e-7, 1.5e-7), "k": (0, 0.5), "alpha": (0.05, 0.5), "gamma_p": (1.2, 2.4)}
 SAMPLE = latin_hypercube(RANGES, RUNS)
 SETS = np.column_stack([SAMPLE.get(n, np.full(RUNS, x)) for n, x in MODEL.parameters.items()])
 
 
-def in_threads(fill: Callable[[Any, Any], None], sets: Any, piece: int) -> Any:
+def in_threads(fill: Callable[[Any, Any], None], sets: Any) -> Any:
     """Share pieces of the sample among the cores; ``fill(sets, out)`` releases the GIL."""
     out = np.empty((len(sets), len(T), len(Y0)))
-    pieces = [slice(start, start + piece) for start in range(0, len(sets), piece)]
+    pieces = [slice(start, start + PIECE) for start in range(0, len(sets), PIECE)]
     with ThreadPoolExecutor(CORES) as pool:
         list(pool.map(lambda rows: fill(sets[rows], out[rows]), pieces))
     return out
@@ -41,7 +41,7 @@ def in_threads(fill: Callable[[Any, Any], None], sets: Any, piece: int) -> Any:
 def with_cyrk(sets: Any, method: str, tol: float) -> Any:
     """Loop over CyRK's C++ solver in compiled code."""
     solve = seiar.cyrk()
-    return in_threads(lambda rows, out: solve(rows, method, tol, out), sets, 250)
+    return in_threads(lambda rows, out: solve(rows, method, tol, out), sets)
 
 
 @cache
@@ -72,7 +72,7 @@ def _roadrunner_piece(method: str, tol: float, sets: Any) -> Any:
 def with_roadrunner(sets: Any, method: str, tol: float) -> Any:
     """Run the exported SBML model, in processes that inherit it compiled."""
     _roadrunner()
-    if len(sets) == CHECKED:
+    if len(sets) <= PIECE:
         return _roadrunner_piece(method, tol, sets)
     with ProcessPoolExecutor(CORES, multiprocessing.get_context("fork")) as pool:
         pieces = pool.map(partial(_roadrunner_piece, method, tol), np.array_split(sets, 8 * CORES))
@@ -98,14 +98,13 @@ def _diffrax(method: str) -> Any:
             throw=False,
         ).ys
 
-    # One run after another beats vmap here, which copies the saved curves at every step.
-    return jax.jit(lambda sets, tol: jax.lax.map(lambda p: solve(p, tol), sets))
+    return jax.jit(jax.vmap(solve, in_axes=(0, None)))
 
 
 def with_diffrax(sets: Any, method: str, tol: float) -> Any:
     """Run one compiled program on pieces of the sample."""
     solve = _diffrax(method)
-    return in_threads(lambda rows, out: np.copyto(out, solve(rows, tol)), sets, CHECKED)
+    return in_threads(lambda rows, out: np.copyto(out, solve(rows, tol)), sets)
 
 
 def run() -> list[Case]:
@@ -124,6 +123,7 @@ def run() -> list[Case]:
     ]:
         few = partial(solve, SETS[:CHECKED])
         tuned, method, tol = tune(name, few, methods, TOLERANCES[::2], error, product)
+        solve(SETS[:PIECE], method, tol)  # JAX compiles for each size
         warm = best_time(partial(solve, SETS, method, tol), 2)
         peers.append(replace(tuned, first=(tuned.first or 0) - tuned.warm + warm, warm=warm))
     return [versus("sweep", "10,000 SEIAR parameter sets", product, peers, 5)]

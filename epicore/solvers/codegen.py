@@ -4,27 +4,22 @@ Parameters are run-time arguments, so copies of a model that differ only in valu
 """
 
 import functools
-import math
-import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-import numba
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike, NDArray
 
-from epicore.model import TIME, Model, System
+from epicore.model import TIME, Delayed, Model, System
+from epicore.solvers.assembler import assemble
 from epicore.solvers.jit import call, jit
-from epicore.solvers.source import function_source
 
 Array = NDArray[np.float64]
 Result = TypeVar("Result")
 
-_COMPILING = threading.Lock()  # or each thread of a sweep would compile the model
-_POINTER = numba.types.CPointer(numba.float64)
-_SIGNATURE = numba.void(numba.float64, _POINTER, _POINTER, _POINTER)
+_FLAT = (sympy.sign, sympy.floor, sympy.ceiling, sympy.Heaviside, Delayed)
 
 
 @dataclass(frozen=True)
@@ -82,17 +77,8 @@ def compile_function(
     instructions: entry i of case l is at ``i * lanes + l`` in y, p and out.
     """
     outputs = [sympy.sympify(expression, strict=True) for expression in expressions]
-    source = function_source(outputs, TIME, variables, parameters, lanes)
-    with _COMPILING:
-        address = _native(source).address
+    address = assemble(outputs, TIME, variables, parameters, lanes)
     return Compiled(address, len(variables) * lanes, len(parameters) * lanes, len(outputs) * lanes)
-
-
-@functools.cache  # unbounded on purpose: an address is valid only while its function lives
-def _native(source: str) -> Any:
-    namespace: dict[str, Any] = {"np": np, "math": math}
-    exec(source, namespace)  # the text holds indices and numbers only
-    return numba.cfunc(_SIGNATURE, error_model="numpy")(namespace["function"])
 
 
 def per_system(function: Callable[[Model], Result]) -> Callable[[Model], Result]:
@@ -134,16 +120,41 @@ def compile_jacobian(model: Model) -> Compiled:
     return compile_in(model, (slope(f, x) for f in model.rhs for x in model.state_symbols))
 
 
+@functools.lru_cache(2**14)
 def slope(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
-    """Differentiate along the real line, away from jumps and corners."""
-    if not expression.has(symbol):
+    """Differentiate along the real line, away from jumps and corners; past values are constants.
+
+    Shared terms, such as a force of infection, are differentiated once, which SymPy would not do.
+    """
+    if isinstance(expression, _FLAT) or symbol not in _symbols(expression):
         return sympy.S.Zero
-    steps = (sympy.sign, sympy.floor, sympy.ceiling, sympy.Heaviside)
-    expression = expression.replace(sympy.Abs, lambda x: x * sympy.sign(x))
-    expression = expression.replace(sympy.Mod, lambda a, b: a - b * sympy.floor(a / b))
-    flat = {a: sympy.Dummy() for a in expression.atoms(*steps, sympy.core.function.AppliedUndef)}
-    derivative = expression.xreplace(flat).diff(symbol)
-    return derivative.xreplace({dummy: step for step, dummy in flat.items()})
+    if expression == symbol:
+        return sympy.S.One
+    if isinstance(expression, sympy.Piecewise):
+        return sympy.Piecewise(*((slope(f, symbol), when) for f, when in expression.args))
+    inner = enumerate(slope(argument, symbol) for argument in expression.args)
+    return sympy.Add(*(_outer_slope(expression, i) * d for i, d in inner if d != 0))
+
+
+def _outer_slope(node: sympy.Expr, index: int) -> sympy.Expr:
+    """Differentiate a node with respect to one of its arguments."""
+    first, last = node.args[0], node.args[-1]
+    if node.is_Add:
+        return sympy.S.One
+    if node.is_Mul:
+        return sympy.Mul(*node.args[:index], *node.args[index + 1 :])
+    if node.is_Pow:
+        return node * sympy.log(first) if index else last * first ** (last - 1)
+    if isinstance(node, sympy.Mod):
+        return -sympy.floor(first / last) if index else sympy.S.One
+    if isinstance(node, sympy.gamma | sympy.factorial):  # no digamma in the C library
+        return (node.func(first + 1e-6) - node.func(first - 1e-6)) / 2e-6
+    return node.fdiff(index + 1)
+
+
+@functools.lru_cache(2**14)
+def _symbols(node: sympy.Basic) -> frozenset[sympy.Basic]:
+    return frozenset([node]) if node.is_Symbol else frozenset().union(*map(_symbols, node.args))
 
 
 def parameter_values(model: Model) -> Array:

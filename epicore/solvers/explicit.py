@@ -53,7 +53,7 @@ def advance(
     rows written; after `PAUSED`, call again with those.
     """
     k = np.empty((STAGES, len(y)))
-    new, errors = np.empty(len(y)), np.empty(len(y))
+    new = np.empty(len(y))
     # The right-hand side may jump at either end, so it is only ever evaluated inside.
     earliest, latest = t * (1 + SAME_TIME / 2) + TINY, end * (1 - SAME_TIME / 2)
     call(rhs, earliest, y, p, k[0])
@@ -70,7 +70,7 @@ def advance(
         _stage(4, rhs, p, y, t, h, latest, k, new)
         _stage(5, rhs, p, y, t, h, latest, k, new)
         _stage(6, rhs, p, y, t, h, latest, k, new)
-        error = _error(y, new, t, h, k, rtol, atol, errors)
+        error = _error(y, new, t, h, k, rtol, atol)
         if error <= 1:
             while row < len(times) and (last or times[row] <= t + h):
                 _interpolate((times[row] - t) / h, y, h, k, out[row])
@@ -119,22 +119,19 @@ def _stage(
 
 
 @inline
-def _error(
-    y: Array, new: Array, t: float, h: float, k: Array, rtol: float, atol: Array, errors: Array
-) -> float:
+def _error(y: Array, new: Array, t: float, h: float, k: Array, rtol: float, atol: Array) -> float:
+    worst = 0
     for i in range(len(y)):
         slope = new[i] - new[i]  # zero, or nan if the new state overflowed
         for j in range(STAGES):
-            slope += E[j] * k[j, i]
+            if E[j] != 0:
+                slope += E[j] * k[j, i]
         # No step can place a jump in the slope more finely than t itself is known.
         blur = SAME_TIME * t * (abs(k[0, i]) + abs(k[STAGES - 1, i]))
-        errors[i] = abs(h * slope / (atol[i] + rtol * max(abs(y[i]), abs(new[i])) + blur))
-    # Non-negative doubles sort as their bits do, with nan on top; and this loop vectorises.
-    bits, worst = errors.view(np.int64), 0
-    for i in range(len(y)):
-        worst = max(worst, bits[i])
-    bits[0] = worst
-    return float(errors[0])
+        ratio = abs(h * slope / (atol[i] + rtol * max(abs(y[i]), abs(new[i])) + blur))
+        # Non-negative doubles sort as their bits do, with nan on top; and integers vectorise.
+        worst = max(worst, np.float64(ratio).view(np.int64))
+    return float(np.int64(worst).view(np.float64))
 
 
 @inline

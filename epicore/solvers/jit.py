@@ -4,12 +4,15 @@ A kernel takes the *address* of the model's function, an integer. It is therefor
 code for every model, and is compiled once per installation rather than once per model.
 """
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
-from numba.extending import intrinsic
+from numba.extending import intrinsic, is_jitted
+
+from epicore.solvers.assembler import PROTOTYPE
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
@@ -21,10 +24,25 @@ def jit(kernel: Kernel, **options: Any) -> Kernel:
     interrupt it, so a long computation must return now and then and be resumed.
     """
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, **options}
+    # numba renews its cache when the kernel's own file changes, not when one it calls into does.
+    if sources := sorted(_borrowed_from(kernel)):
+        stamp = zlib.crc32(b"".join(source.read_bytes() for source in sources))
+        kernel.__qualname__ += f"_{stamp:08x}"
     try:
         return cast(Kernel, numba.njit(kernel, cache=True, **options))
     except RuntimeError:  # numba found nowhere to keep its cache
         return cast(Kernel, numba.njit(kernel, **options))
+
+
+def _borrowed_from(kernel: Any) -> set[Path]:
+    """Find the other files whose kernels this one's module imports, directly or not."""
+    imported = {
+        value.py_func.__module__: value.py_func
+        for value in kernel.__globals__.values()
+        if is_jitted(value) and value.py_func.__module__ != kernel.__module__
+    }
+    files = {Path(function.__code__.co_filename) for function in imported.values()}
+    return set(filter(Path.is_file, files)).union(*map(_borrowed_from, imported.values()))
 
 
 def inline(kernel: Kernel) -> Kernel:
@@ -37,13 +55,11 @@ def _call(_: Any, address: Any, t: Any, y: Any, p: Any, out: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        double = ir.DoubleType()
-        prototype = ir.FunctionType(ir.VoidType(), [double, *[double.as_pointer()] * 3])
         pointers = [
             context.make_array(kind)(context, builder, array).data
             for kind, array in zip(signature.args[2:], arguments[2:], strict=True)
         ]
-        function = builder.inttoptr(arguments[0], prototype.as_pointer())
+        function = builder.inttoptr(arguments[0], PROTOTYPE.as_pointer())
         builder.call(function, [arguments[1], *pointers])
         return context.get_dummy_value()
 

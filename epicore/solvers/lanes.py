@@ -14,7 +14,7 @@ from epicore.solvers import explicit
 from epicore.solvers.cancellation import checkpoint
 from epicore.solvers.codegen import Array, Compiled, compile_function, compile_in, per_system
 
-LANES = 16
+LANES = 32
 # A block that needs more calls than this is stiff or failing, and its runs are better alone.
 _MOST_CALLS = 50
 

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 from epicore import InputError, Model
 from epicore.model import TIME
-from epicore.solvers.codegen import compile_function, compile_jacobian, compile_rhs
-from epicore.solvers.source import function_source
+from epicore.solvers.codegen import compile_function, compile_jacobian, compile_rhs, slope
 
 x, z, a = sp.symbols("x z a")
 SMALL = "exp log sqrt sin cos tan sinh cosh tanh asin acos atan asinh atanh sec csc cot sech csch"
@@ -26,6 +25,8 @@ EXPRESSIONS = [
     sp.Piecewise((1, sp.Xor(x > 0.5, z > 1)), (2, True)),
     -x / 7 - 3 * z / (a * x**2) + (x - z) ** 3 - (x - z) ** -2,
     x**a * z ** sp.Rational(-3, 2) * 2**x * sp.pi - sp.E,
+    sp.Piecewise((1, sp.Not((x > 0.5) & (z > 2))), (2, True)),
+    sp.Piecewise((1, sp.ITE(x > 0.5, z > 2, a > 1.5)), (2, True)),
     sp.S.Zero,
     -x,
 ]
@@ -56,11 +57,18 @@ def test_lanes_hold_independent_cases():
     np.testing.assert_array_equal(out.reshape(3, 4), [p * y[0] - y[1], [0] * 4, [2] * 4])
 
 
-def test_names_stay_out_of_the_source_and_shared_terms_stand_once():
+def test_lanes_give_the_same_bits_for_every_function():
+    y, p = np.random.default_rng(0).uniform([[0], [1]], [[1], [3]], (2, 24)), np.linspace(1, 2, 24)
+    together = compile_function(EXPRESSIONS, [x, z], [a], lanes=24)(2, y.ravel(), p)
+    alone = compile_function(EXPRESSIONS, [x, z], [a])
+    expected = [alone(2, y[:, lane], p[[lane]]) for lane in range(24)]
+    np.testing.assert_array_equal(together.reshape(-1, 24).T, expected)
+
+
+def test_names_do_not_reach_the_code():
     odd = sp.Symbol("not a name")
-    source = function_source([-sp.exp(odd) * a, 2 * sp.exp(odd) * a], TIME, [odd], [a], 1)
-    assert "name" not in source
-    assert source.count("exp") == 1
+    renamed = compile_function([a * sp.exp(odd)], [odd], [a])
+    assert renamed.address == compile_function([a * sp.exp(x)], [x], [a]).address
 
 
 def test_a_very_long_sum_compiles():
@@ -80,7 +88,17 @@ def test_the_jacobian_is_right_beside_corners_and_steps():
     np.testing.assert_allclose(compile_jacobian(model)(0, [1.5, 2], []), [-1, 3, 5, 1.5])
 
 
+def test_the_slope_of_every_function_agrees_with_a_difference_quotient():
+    function = compile_function(EXPRESSIONS, [x, z], [a])
+    point = np.array([0.37, 1.7])
+    for symbol, step in zip((x, z), 1e-6 * np.eye(2), strict=True):
+        quotient = (function(2, point + step, [1.3]) - function(2, point - step, [1.3])) / 2e-6
+        slopes = compile_function([slope(f, symbol) for f in EXPRESSIONS], [x, z], [a])
+        np.testing.assert_allclose(slopes(2, point, [1.3]), quotient, rtol=1e-6, atol=1e-8)
+
+
 def test_delayed_values_follow_the_states_and_copies_share_their_code():
     model = Model({"x": "x - a*x(t - 1)"}, {"a": 2}, {"x": 1})
     assert compile_rhs(model)(0, [5, 7], [2]) == -9
+    assert compile_jacobian(model)(0, [5, 7], [2]) == 1
     assert compile_rhs(model.with_values(a=3)) is compile_rhs(model)

@@ -180,3 +180,13 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     code = "from kernel import double; print(double(21), double.stats.cache_path)"
     with run_python(code, cwd=tmp_path, env=environment) as process:
         assert process.communicate()[0] == "42 None\n"
+
+
+def test_a_cached_kernel_follows_a_change_in_a_file_that_it_calls_into(tmp_path):
+    header = "from epicore.solvers.jit import jit\n"
+    outer = "from inner import part\n@jit\ndef whole():\n    return part()\n"
+    (tmp_path / "outer.py").write_text(header + outer)
+    for value in (1, 22):
+        (tmp_path / "inner.py").write_text(f"{header}@jit\ndef part():\n    return {value}\n")
+        with run_python("from outer import whole; print(whole())", cwd=tmp_path) as process:
+            assert process.communicate()[0] == f"{value}\n"
