@@ -142,11 +142,10 @@ def _against_peers(p: int) -> Case:
         return replace(best, settings=settings, first=compiling + best.first)
 
     coarse = peer("py-pde, 64×64", pde_rates, GRID)
-    rivals = [peer("SciPy", numpy_rates, GRID)]
+    finer = peer("py-pde, {}×{}".format(*FOR_PDE.shape), pde_rates, FOR_PDE)
     # The finer grid counts only while py-pde on it is still no more accurate than the product.
     refined = grid_error(pde_rates, FOR_PDE) >= own
-    name = "py-pde, {}×{}".format(*FOR_PDE.shape)
-    rivals.append(peer(name, pde_rates, FOR_PDE) if refined else coarse)
+    rivals = [peer("SciPy", numpy_rates, GRID), finer if refined else coarse]
     case = versus(f"diffusion-{p}", f"p-Laplacian SIR on 64×64 cells, p = {p}", product, rivals, 3)
     aside = (
         f"; on the same grid py-pde takes {coarse.warm / warm:.1f} times as long, "

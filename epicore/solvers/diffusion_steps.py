@@ -47,8 +47,8 @@ class Steps:
         """
         self._slopes[:3] = 0
         rate, older, newer = self._slopes[:3]
-        for node, *weights in _chebyshev_table(stages):
-            _recur(*weights, h, u, f, rate, newer, older, self._state)
+        for node, mu, nu, last, first in _chebyshev_table(stages):
+            _recur(mu, nu, last, first, h, u, f, rate, newer, older, self._state)
             older, newer = newer, older
             self._system.rates(t + node * h, self._state, rate)
         _trapezoid_defect(h, f, rate, newer, self._error)

@@ -70,7 +70,7 @@ def figure_run(paper: Paper, number: int, local: bool, model: str = "model") -> 
     grid = Grid((square["cells"],) * 2, (square["side"],) * 2)
     away = np.hypot(*(x - square["side"] / 2 for x in grid.centres))
     initial = outbreak(paper, away, paper.assumed["outbreak.height"]) if local else {}
-    t = np.union1d(np.arange(0, 100, 2), np.linspace(0, square["horizon"][figure["set"]], 61))
+    t = np.union1d(np.arange(0.0, 100, 2), np.linspace(0, square["horizon"][figure["set"]], 61))
     return solve(paper, with_set(paper, figure["set"], model), t, grid, figure["p"], initial)
 
 

@@ -41,9 +41,11 @@ def totals(paper: Paper, number: int) -> Figure:
 def maps(paper: Paper, number: int) -> Figure:
     """The infected on the square at five times, from both starts."""
     times = _MAP_TIMES[paper.printed[f"figures.{number}.set"]]
-    figure, rows = subplots(2, len(times), size=(7.4, 3.0), sharex=True, sharey=True)
+    margins = {"left": 0.09, "bottom": 0.15, "right": 0.88, "top": 0.92, "hspace": 0.1}
+    figure, rows = subplots(
+        2, len(times), size=(7.4, 3.0), sharex=True, sharey=True, gridspec_kw=margins
+    )
     figure.set_layout_engine("none")  # the automatic layout of eleven axes is slow
-    figure.subplots_adjust(0.09, 0.15, 0.88, 0.92, 0.2, 0.1)
     runs = [figure_run(paper, number, local) for local in (False, True)]
     shades = LinearSegmentedColormap.from_list("I", ["#FFFFFF", colour("I"), "#3B1600"])
     side, top = paper.assumed["square.side"], max(run["I"].max() for run in runs)

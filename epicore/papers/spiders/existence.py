@@ -31,8 +31,8 @@ X1, X2, X3, R, E, K, W = sp.symbols("x1 x2 x3 r e k W")
 @chapter.claim(
     "thm-3.1",
     where="Theorem 3.1",
-    statement="From a positive start there is one solution, which is positive and exists for all "
-    "time.",
+    statement="If every spray leaves survivors, a positive start has one solution, which is "
+    "positive and exists for all time.",
 )
 def global_solution(paper: Paper) -> Iterator[Evidence]:
     model = paper.model

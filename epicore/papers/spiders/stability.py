@@ -102,7 +102,7 @@ def stability_window(paper: Paper) -> Iterator[Evidence]:
     bound = float(paper.formula("window.bounds")[1].xreplace(short_lived.exact_parameters))
     starving = assume(admissible(model), A >= K * C * W, "a")
     yield refutation(
-        "The window (3.13) is found by dividing an inequality by kcW − a, which may be negative "
+        "The window (3.13) rests on dividing an inequality by kcW − a, which may be negative "
         "or zero. If kcW < a the printed window is empty, yet the solution is exponentially stable "
         "between its other two bounds. The theorem is right for kcW > a; for kcW ≤ a the first "
         "entry of the minimum should be dropped.",
@@ -130,7 +130,8 @@ def stability_window(paper: Paper) -> Iterator[Evidence]:
             prove_positive(-logs[1], starving) is not None,
         ),
         agrees_with_shooting(paper, "wood_only", short_lived),
-        instead="It is exponentially stable if and only if τ₁ < τ < τ₃ and, where kcW > a, τ < τ₂",
+        instead="With (3.13) written as τ₁ < τ < min(τ₂, τ₃), the solution is exponentially stable "
+        "if and only if τ₁ < τ < τ₃ and, where kcW > a, τ < τ₂",
         values={
             f"tau_{i}": value.xreplace(model.exact_parameters)
             for i, value in enumerate(paper.formula("window.bounds"), 1)
