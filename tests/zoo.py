@@ -1,4 +1,6 @@
-"""Models of many kinds, each with answers derived on paper from its equations."""
+"""Models of many kinds, each with answers derived from its equations by another route."""
+
+# ruff: noqa: E501
 
 from dataclasses import dataclass
 
@@ -193,6 +195,24 @@ add("logistic growth", "N=r*N*(1-N/K)", "r=1; K=10", "N=1",
     inferred="", r0=None, stability="us", direction=None)
 add("decay chain", "A=-k*A; B=k*A-m*B; C=m*B", "k=1; m=2", "A=1",
     inferred="", r0=None, stability="s", direction=None)
+add("plankton", "N=-v*N*P/(k+N)+m*P+d*Z; P=v*N*P/(k+N)-g*P*Z-m*P; Z=g*P*Z-d*Z",
+    "v=1; k=1; m=0.1; g=0.3; d=0.2", "N=4; P=1; Z=1", inferred="", r0=None, stability="usu", direction=None)
+add("SIS multiplied out", "I=b*I-b*I^2/N-g*I", "b=1; N=10; g=0.2", "I=1",
+    inferred="I", r0="b/g", stability="us")
+add("an exponent of one", "S=A-b*S*I^p-m*S; I=b*S*I^p-(g+m)*I", "A=1; m=0.02; b=0.01; g=0.1; p=1",
+    "S=49; I=1", inferred="I", r0="b*A/(m*(g+m))", stability="us")
+add("mutation", "S=A-b1*S*X-b2*S*Y-m*S; X=b1*S*X-(m+g+u)*X; Y=b2*S*Y+u*X-(m+g)*Y",
+    "A=1; m=0.01; b1=0.01; b2=0.005; g=0.1; u=0.01", "S=90; X=1",
+    inferred="X Y", r0="max(b1*A/(m*(m+g+u)), b2*A/(m*(m+g)))", stability="uus")
+add("a total that cancels", "S=A-f*S-m*S; I=f*S-(g+m)*I; R=g*I-m*R", "A=1; m=0.01; b=0.01; g=0.1; c=0.5",
+    "S=90; I=1", "f=b*N*(I/N+c*I/N); N=S+I+R", inferred="I", r0="b*(1+c)*A/(m*(g+m))", stability="us")
+add("unburied dead",
+    "S=-S*f; E=S*f-s*E; I=s*E-(h+g)*I; H=h*I-k*H; D=p*g*I+p*k*H-u*D; R=(1-p)*(g*I+k*H); B=u*D",
+    "bi=0.2; bh=0.1; bd=0.4; s=0.1; h=0.2; g=0.1; k=0.15; p=0.6; u=0.5", "S=9999; I=1",
+    "f=(bi*I+bh*H+bd*D)/(S+E+I+H+R)",
+    inferred="E I H D", r0="bi/(g+h)+bh*h/(k*(g+h))+bd*p/u", stability="u", direction=None)
+add("closed, partly vaccinated", "S=-b*S*I; V=-e*b*V*I; I=b*(S+e*V)*I-g*I; R=g*I", "b=1; e=0.2; g=0.2",
+    "S=0.59; V=0.4; I=0.01", inferred="I", r0="b*(0.6+0.4*e)/g", stability="u", direction=None)
 # fmt: on
 
 

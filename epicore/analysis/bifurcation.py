@@ -187,7 +187,8 @@ def _coefficients(
     growth = np.subtract(*split_entries(entries(critical)))
     values, left, right = eig(growth, left=True)
     first, *others = np.argsort(-values.real)
-    if (np.abs(values[others]) < 1e-9 * np.abs(split_entries(entries(critical))[1]).max()).any():
+    pace = split_entries(entries(critical))[1].diagonal().max()
+    if (np.abs(values[others]) < 1e-9 * pace).any():
         raise InputError("Several strains or groups reach R0 = 1 together.")
     inner = right[:, first].real / right[:, first].real.sum()
     v = left[:, first].real / (left[:, first].real @ inner)
@@ -196,7 +197,8 @@ def _coefficients(
     b = float(v @ np.subtract(*split_entries(slope)) @ inner)
 
     # Forward differences in 80 digits, on the side where infection is positive.
-    step = sp.Float(max(invasion.state.levels.values()) or 1, _DIGITS) / 10**30
+    population = max(invasion.state.levels.values()) or 1
+    step = sp.Float(population, _DIGITS) / 10**30
     curvature = np.zeros(len(infected), object)
     for multiple, weight in enumerate((1, -2, 1)):
         point = {
@@ -206,7 +208,7 @@ def _coefficients(
         curvature += [weight * dynamics.exact_rates[x].xreplace(point) for x in infected]
     parts = v * np.array([complex(part / step**2).real for part in curvature])
     a = float(parts.sum())
-    noise = 1e-9 * (np.abs(parts).sum() + np.abs(growth).max() * 1e-3 / float(step * 10**30))
+    noise = 1e-9 * np.abs(parts).sum() + 1e-12 * pace / population
     direction: Literal["forward", "backward"] = "backward" if a > 0 else "forward"
     return direction if abs(a) > noise else None, shown, critical, a, b
 

@@ -107,6 +107,7 @@ def find_equilibria(model: Model, seconds: float | None = 3.0) -> Equilibria:
         found, complete = search(dynamics, healthy, infected), False
         method = f"numerical search; exact elimination was given up because {reason}"
     points = [_classify(dynamics, invasion, state, free) for state, free in found]
+    points = [point for point in points if point.state]
     points.sort(key=lambda p: (len(p.infected or ()), [p.state[x] for x in p.infected or p.state]))
     return Equilibria(tuple(points), complete, method)
 

@@ -72,10 +72,11 @@ def _free_states(dynamics: Dynamics, state: Array, laws: Array) -> tuple[sp.Symb
     shift = np.zeros(len(state))
     shift[pivots] = 1e-2 * (state.max() or 1)
     step = directions @ np.linalg.solve(directions[pivots], shift[pivots])
-    near = newton(dynamics.field, state + step, laws, laws @ state)
-    if near is None or np.abs(near - state).max() < 0.1 * shift.max():
-        return ()
-    return tuple(dynamics.core[k] for k in sorted(pivots))
+    for moved in (state + step, state - step):
+        near = newton(dynamics.field, moved, laws, laws @ state)
+        if near is not None and 0.1 < np.abs(near - state).max() / np.abs(step).max() < 10:
+            return tuple(dynamics.core[k] for k in sorted(pivots))
+    return ()
 
 
 def _same(
@@ -85,7 +86,7 @@ def _same(
     other_free: tuple[sp.Symbol, ...],
     dynamics: Dynamics,
 ) -> bool:
-    if free and other_free:
+    if free or other_free:
         middle = (state + other) / 2
         laws = as_array(dynamics.laws)
         rest = newton(dynamics.field, middle, laws, laws @ other)

@@ -20,6 +20,7 @@ from epicore.errors import InputError
 
 _INFECTED_NAME = re.compile(r"[Ii][A-Za-z]?([\d_].*)?|(?!.*(?i:(un|non_?)infect)).*(?i:infect).*")
 _SUSCEPTIBLE_NAME = re.compile(r"[Ss][A-Za-z]?([\d_].*)?|.*(?i:suscept).*")
+_CONSUMER_NAME = re.compile(r"[PZ]$|(?i:prey|pred|phyto|zoo|consum|herbiv|alga)")
 _EPIDEMIC_TITLE = re.compile(r"\bSE?I[RS]?S?\b|(?i:epidemi|infect|malaria|macdonald|virus|viral)")
 
 Gain = tuple[sp.Symbol, Term]
@@ -131,12 +132,14 @@ class _Reader:
         edges |= {(y, x) for x, t in self.gains if not _is_contact(t) for y in t.drivers - hosts}
         ordered = sorted(edges, key=str)
         sure, possible = set(), set()
-        for cycle in map(set, strongly_connected_components((self.dynamics.states, ordered))):
+        for cycle in map(set, strongly_connected_components((self.dynamics.states, ordered))[::-1]):
             inside = [(x, t, d) for x, t, d in contacts if x in cycle and (t.drivers - d) & cycle]
             named = any(map(self.is_named_infected, cycle))
             if cycle & set(stated) or (inside and named):
                 sure |= cycle
-            elif self.leak(cycle) is not None:
+            elif self.leak(cycle | sure) is not None or any(
+                _CONSUMER_NAME.match(x.name) for x in cycle
+            ):
                 continue
             elif any(self.is_transfer(term, donors, cycle) for _, term, donors in inside):
                 sure |= cycle
@@ -247,7 +250,7 @@ class _Reader:
                     rates = part.coefficient.free_symbols
                     own = state == source
                     spent = not rates or any(
-                        loss.drivers == term.drivers and rates & loss.coefficient.free_symbols
+                        loss.shape == term.shape and rates & loss.coefficient.free_symbols
                         for whole in self.dynamics.terms[source]
                         for loss in _multiplied_out(whole)
                         if self.size(loss.coefficient) < 0

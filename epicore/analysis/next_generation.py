@@ -7,7 +7,7 @@ Driessche and Watmough, 2002).
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
@@ -20,6 +20,7 @@ from epicore.analysis.infection import find_infection
 from epicore.analysis.rational import Values, factored, shortest, solve_linear
 from epicore.analysis.settling import signs
 from epicore.analysis.spectral_radius import spectral_radii
+from epicore.analysis.terms import exponents
 from epicore.errors import InputError
 from epicore.model import Model
 
@@ -103,14 +104,17 @@ class Linearised:
     def _slopes(self, rates: list[sp.Expr], point: Values) -> sp.Matrix:
         absent = dict.fromkeys(self.infection.infected, sp.S.Zero)
 
-        @lru_cache(maxsize=None)
+        @cache
         def emptied(factor: sp.Expr) -> sp.Expr:
             return factor.xreplace(absent)
 
-        rows = []
+        powers, rows = (
+            {p: point[p] for p in exponents(rates, absent) if p in self.dynamics.values},
+            [],
+        )
         for rate in rates:
             row: dict[sp.Symbol, list[sp.Expr]] = {x: [] for x in absent}
-            for term in self.dynamics.split(active_branch(rate, point)):
+            for term in self.dynamics.split(active_branch(rate.xreplace(powers), point)):
                 for x in (term.drivers & absent.keys()) or (
                     term.shape.free_symbols & absent.keys()
                 ):

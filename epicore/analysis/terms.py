@@ -120,6 +120,13 @@ def _is_pool(terms: Sequence[Term]) -> bool:
     return bool(total[0].coefficient == rate)
 
 
+def exponents(rates: Iterable[sp.Expr], states: Iterable[sp.Symbol]) -> set[sp.Symbol]:
+    """Return the parameters that states are raised to, as p is in ``I^p``."""
+    powers, known = sp.Tuple(*rates).atoms(sp.Pow), set(states)
+    raised = [power.exp for power in powers if power.base.free_symbols & known]
+    return sp.Tuple(*raised).free_symbols - known
+
+
 def conservation_laws(rates: Sequence[sp.Expr], states: Sequence[sp.Symbol]) -> sp.Matrix:
     """Return rows of rational weights that span the linear totals which never change."""
     split = Splitter(states, keep_pools=False)

@@ -91,11 +91,14 @@ def eradication(setting: Setting, clock: Clock, found: NextGeneration) -> Guaran
 def _proof(
     name: str, condition: sp.Basic, state: Formulas | None, absent: list[str], setting: Setting
 ) -> Guarantee | None:
-    for model, starts in _systems(setting):
-        analyses = certificates(setting, condition, state, absent, model=model)
-        if analysis := next(filter(None, analyses), None):
-            break
-    else:
+    proofs = (
+        (analysis, starts)
+        for model, starts in _systems(setting)
+        for analysis in certificates(setting, condition, state, absent, model=model)
+        if analysis
+    )
+    analysis, starts = next(proofs, (None, []))
+    if analysis is None:
         return None
     supposed = any(level.has(sp.Dummy) for level in analysis.equilibrium.values())
     when = " whenever it exists" if supposed and setting.free else ""

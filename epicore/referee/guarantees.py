@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import sympy as sp
@@ -15,6 +15,7 @@ from epicore.analysis.rational import vanishes
 from epicore.analysis.signs import prove_nonnegative, prove_positive
 from epicore.analysis.terms import Splitter
 from epicore.model import TIME, Model
+from epicore.model.expression import Delayed
 from epicore.model.text import to_text
 from epicore.referee.clock import Clock, attempt
 from epicore.referee.setting import Setting
@@ -28,7 +29,7 @@ class Guarantee:
 
     holds: bool | None
     text: str
-    formulas: Mapping[str, sp.Expr] = field(default_factory=dict)
+    formulas: Mapping[str, sp.Basic] = field(default_factory=dict)
 
 
 def first_proof(
@@ -54,7 +55,8 @@ def positivity(setting: Setting, clock: Clock) -> Guarantee:
     """Prove that no state turns negative, or give a state from which one does."""
 
     def prove(scope: Setting) -> Guarantee | None:
-        if not check_positivity(scope.whole, scope.domain()):
+        model, domain = scope.whole, scope.domain()
+        if not (_is_plainly_positive(model, domain) or check_positivity(model, domain)):
             return None
         return Guarantee(
             True,
@@ -64,6 +66,25 @@ def positivity(setting: Setting, clock: Clock) -> Guarantee:
 
     escape = attempt(partial(_escape, setting.model)).value
     return escape or first_proof("solutions stay non-negative", setting, clock, prove)
+
+
+def _is_plainly_positive(model: Model, domain: Domain) -> bool:
+    """Check term by term, which is quick enough for a large model and suffices for most."""
+    split, states = Splitter(model.state_symbols), model.state_symbols
+    orthant = domain.including(nonnegative=states)
+
+    @cache
+    def is_plain(factor: sp.Expr) -> bool:
+        base, power = factor.as_base_exp()
+        return bool(power.is_Integer and not base.has(Delayed) and prove_nonnegative(base, orthant))
+
+    return all(
+        all(map(is_plain, factors))
+        and (state in factors or all(map(is_plain, sp.Mul.make_args(term.coefficient))))
+        for state, rate in zip(states, model.rhs, strict=True)
+        for term in split(rate)
+        for factors in [sp.Mul.make_args(term.shape)]
+    )
 
 
 def _escape(model: Model) -> Guarantee | None:
@@ -158,7 +179,7 @@ def _ceiling(model: Model, state: sp.Symbol, domain: Domain) -> sp.Expr | None:
     orthant = domain.including(nonnegative=(*model.state_symbols, TIME))
     for pool in sorted((x for x in rate.atoms(sp.Add) if x.has(state)), key=sp.count_ops):
         level = (-pool / pool.diff(state)).xreplace(empty)
-        if not level.has(TIME) and prove_positive(level, domain):
-            if prove_nonnegative(-rate.xreplace({state: level + state}), orthant):
-                return level
+        is_level = not level.has(TIME) and prove_positive(level, domain)
+        if is_level and prove_nonnegative(-rate.xreplace({state: level + state}), orthant):
+            return level
     return None

@@ -68,7 +68,8 @@ def _sum(node: sp.Expr) -> str:
 def _product(node: sp.Expr) -> str:
     if node.could_extract_minus_sign():
         return _row(_tag("mo", "−"), _operand(-node))
-    factors = node.as_ordered_factors()
+    # Rates before states, as a modeller writes them.
+    factors = sorted(node.as_ordered_factors(), key=lambda x: x.is_Symbol and x.name[0].isupper())
     below = [1 / x for x in factors if x.is_Pow and x.exp.is_negative]
     above = [x for x in factors if not (x.is_Pow and x.exp.is_negative)] or [sp.S.One]
     if below:
@@ -84,7 +85,7 @@ def _juxtaposed(factors: list[sp.Expr]) -> str:
 
 def _node(node: sp.Basic | sp.MatrixBase) -> str:
     if isinstance(node, sp.MatrixBase):
-        return _fenced(_table(node.tolist()), "[", "]")
+        return f'<mrow class="matrix">{_table(node.tolist())}</mrow>'
     if node.is_Symbol:
         return _symbol(node.name)
     if node.is_Number and node >= 0:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from epicore.analysis.dynamics import dynamics_of
 from epicore.analysis.next_generation import NextGeneration, invasion_of
 from epicore.analysis.rational import factored
 from epicore.claims import Result
@@ -63,11 +64,18 @@ def _formula(name: str | sp.Basic, value: sp.Basic | sp.MatrixBase) -> Block:
     entries = list(value) if isinstance(value, sp.MatrixBase) else [value]
     if max(map(sp.count_ops, entries)) > _LONGEST_FORMULA:
         return f"The formula for {name} is too long to show."
-    return Formula(name, value)
+    unwieldy = [x for x in value.atoms(sp.Rational) if x.q > 100 and x.p not in (1, -1)]
+    return Formula(name, value.xreplace({x: sp.Float(x, 10) for x in unwieldy}))
 
 
-def _abbreviated(model: Model, expression: sp.Expr) -> sp.Expr:
-    """Write a total such as N by its name again."""
+def _as_written(model: Model, state: str, expression: sp.Expr) -> sp.Expr:
+    """Give part of an equation in the author's own names, such as N or a force of infection."""
+    split = dynamics_of(model).split
+    terms = set(split(expression))
+    parts = {x: set(split(model.expr(x))) for x in sp.Add.make_args(model.equations[state])}
+    chosen = [part for part, own in parts.items() if own <= terms]
+    if set().union(*(parts[part] for part in chosen)) == terms:
+        return sp.Add(*chosen)
     names = {model.expr(name): sp.Symbol(name) for name in model.definitions}
     return expression.xreplace({value: name for value, name in names.items() if value.is_Add})
 
@@ -88,12 +96,12 @@ def _reproduction(report: Report) -> Iterator[Block]:
     origin = "as stated" if model.new_infections else "inferred; [new_infections] overrides"
     yield f"New infections ({origin}):"
     for name, rate in list(found.new_infections.items())[:_LARGEST_MATRIX]:
-        yield _formula(f"into {name}", _abbreviated(model, rate))
+        yield _formula(f"into {name}", _as_written(model, name, rate))
     if (more := len(found.new_infections) - _LARGEST_MATRIX) > 0:
         yield f"The JSON form has the other {more}."
     for state, term, counted in invasion_of(model).infection.debatable[:_LARGEST_MATRIX]:
         role = "a new infection" if counted else "a transition"
-        yield f"The gain {term} of {state} counts as {role}. The other choice has the same threshold."
+        yield f"The gain {term} of {state} counts as {role}. Either way the threshold is 1."
     if len(found.infected) <= _LARGEST_MATRIX and found.F is not None and found.V is not None:
         yield from (_formula(sp.Symbol("F"), found.F), _formula(sp.Symbol("V"), found.V))
     yield from (
@@ -163,7 +171,7 @@ def _details(steady: Steady, report: Report) -> Iterator[Block]:
     if steady.stable is None and steady.margin is None:
         yield f"{name}: the linearisation does not decide its stability."
     if steady.critical_order is not None:
-        yield f"{name}: with Caputo derivatives it is stable below order {steady.critical_order:.6g}."
+        yield f"{name}: as a Caputo system it is stable below order {steady.critical_order:.6g}."
     if steady.margin is not None:
         yield f"{name}: {_delay(steady)}"
     if (
@@ -226,21 +234,15 @@ def _bifurcation(report: Report) -> Iterator[Block]:
 def _guarantees(report: Report) -> Iterator[Block]:
     for guarantee in report.guarantees.values():
         yield Status(_GUARANTEE[guarantee.holds], guarantee.text)
-        yield from (_formula(label, value) for label, value in guarantee.formulas.items())
+        for label, value in guarantee.formulas.items():
+            yield _formula(sp.Symbol(label) if label == "V" else label, value)
 
 
 def _claim(claim: Result) -> Iterator[Block]:
     yield Status(claim.verdict.value, f"{claim.id}: {claim.statement}")
-    yield " ".join(
-        [claim.summary, *(step.text for step in claim.evidence if step.kind == "remark")]
-    )
-    for step in claim.evidence:
-        if "case" in step.notes:
-            case = step.notes["case"]
-            yield (
-                "This is at the given values."
-                if case.endswith("as given")
-                else f"This is for {case}."
-            )
-        if not step.stands:
-            yield from (_formula(label, value) for label, value in step.formulas.items())
+    cases = [step.notes["case"] for step in claim.evidence if "case" in step.notes]
+    places = ["the given values" if case.endswith("as given") else case for case in cases]
+    remarks = [step.text for step in claim.evidence if step.kind == "remark"]
+    yield " ".join([claim.summary, *(f"This is for {place}." for place in places), *remarks])
+    for step in (step for step in claim.evidence if not step.stands):
+        yield from (_formula(label, value) for label, value in step.formulas.items())

@@ -23,7 +23,8 @@ body { font: 16px/1.5 system-ui, sans-serif; max-width: 56em; margin: 2em auto; 
 h1, p { overflow-wrap: anywhere; }
 h2 { margin-top: 1.6em; border-bottom: 1px solid #8884; }
 .formula { overflow: auto hidden; padding: .4em 0 .4em 1.5em; white-space: nowrap; }
-math { font-size: 1.1em; }
+math { font: 1.1em "Latin Modern Math", "STIX Two Math", "Cambria Math", math; }
+.matrix { border: solid; border-width: 0 1.5px; border-radius: .5em; padding: 0 .2em; }
 """
 
 

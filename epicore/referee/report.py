@@ -59,7 +59,7 @@ class Report:
 
     @property
     def bifurcation(self) -> str | None:
-        """``"forward"`` or ``"backward"``, where a branch of endemic equilibria starts at R0 = 1."""
+        """``"forward"`` or ``"backward"``, where endemic equilibria branch off at R0 = 1."""
         return self.branching.value.direction if self.branching.value else None
 
     @property

@@ -79,8 +79,9 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
         manifold, direction = general.value or (None, "")
     if steady:
         proofs["global stability"] = global_stability(setting, clock, found, steady)
-    if found and found.value > 1 and branching.value and branching.value.direction == "forward":
-        proofs |= {"eradication": proof for proof in [eradication(setting, clock, found)] if proof}
+    is_forward = branching.value and branching.value.direction == "forward"
+    if found and found.value > 1 and is_forward and (proof := eradication(setting, clock, found)):
+        proofs["eradication"] = proof
     notes += [*(found.notes if found else ()), *_limits(model, found)]
     report = Report(
         model,

@@ -11,7 +11,7 @@ from epicore.analysis.dynamics import dynamics_of, initial_formulas, rationalise
 from epicore.analysis.evaluator import Array, Evaluator
 from epicore.analysis.hypotheses import assume
 from epicore.analysis.rational import factored
-from epicore.analysis.terms import Splitter, conservation_laws
+from epicore.analysis.terms import Splitter, conservation_laws, exponents
 from epicore.errors import InputError
 from epicore.model import TIME, Model
 from epicore.model.text import to_text
@@ -27,7 +27,7 @@ class Setting:
     Attributes
     ----------
     fixed
-        Parameters that do not vary: those that are zero or negative, and those that are tied.
+        Parameters that do not vary: exponents, and those that are zero, negative or tied.
     conditions
         What the others must satisfy besides being positive.
     """
@@ -39,7 +39,9 @@ class Setting:
         stated: tuple[sp.Basic, ...] = (),
     ) -> None:
         self.model, self.values = model, model.exact_parameters
-        self.fixed = {p: value for p, value in self.values.items() if value <= 0} | dict(ties or {})
+        powers = exponents(model.rhs, model.state_symbols)
+        self.fixed = {p: value for p, value in self.values.items() if value <= 0 or p in powers}
+        self.fixed |= ties or {}
         self.free = [p for p in self.values if p not in self.fixed]
         rules = (*self._flow_conditions(), *stated) if self.free else ()
         found = [rule.xreplace(self.fixed) for rule in rules]

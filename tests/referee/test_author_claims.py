@@ -7,7 +7,9 @@ from epicore.referee.review import check
 from tests.zoo import LEAKY_R0, ZOO, build
 
 SIR = build(
-    "S=A-beta*S*I-mu*S; I=beta*S*I-(g+mu)*I; R=g*I-mu*R", "A=1; beta=0.005; mu=0.01; g=0.1", "S=90; I=1"
+    "S=A-beta*S*I-mu*S; I=beta*S*I-(g+mu)*I; R=g*I-mu*R",
+    "A=1; beta=0.005; mu=0.01; g=0.1",
+    "S=90; I=1",
 )
 R0 = "beta*A/(mu*(g+mu))"
 ENDEMIC = {"S": "A/(mu*R0)", "I": "mu*(R0-1)/beta", "R": "g*I/mu"}
@@ -74,7 +76,9 @@ def test_a_formula_that_is_right_only_at_the_given_values_is_refuted_elsewhere()
     assert claim.verdict == "refuted"
     case = dict(pair.split(" = ") for pair in claim.evidence[0].notes["case"].split(", "))
     moved = SIR.with_values(**case)
-    assert float(moved.expr(R0).xreplace(moved.exact_parameters)) == pytest.approx(claim.values["r0"])
+    assert float(moved.expr(R0).xreplace(moved.exact_parameters)) == pytest.approx(
+        claim.values["r0"]
+    )
     assert claim.values["stated"] != pytest.approx(claim.values["r0"])
 
 

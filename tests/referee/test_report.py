@@ -1,0 +1,134 @@
+import json
+import math
+import re
+from xml.etree import ElementTree
+
+import pytest
+import sympy as sp
+
+import epicore
+from epicore import Event, Impulse, InputError
+from epicore.referee.mathml import mathml
+from tests.zoo import ZOO, age_groups, build
+
+
+def record(model, **options):
+    report = epicore.check(ZOO[model].model if isinstance(model, str) else model, **options)
+    assert "unexpectedly" not in str(report)
+    return json.loads(report.to_json())
+
+
+def test_the_fixed_fields():
+    model, found = ZOO["SEIR with births"].model, record("SEIR with births")
+    assert found["r0"]["value"] == pytest.approx(0.5 * 0.2 / (0.21 * 0.11))
+    assert model.expr(found["r0"]["formula"]) == model.expr(ZOO["SEIR with births"].r0)
+    assert [point["stable"] for point in found["equilibria"]] == [False, True]
+    assert found["equilibria"][1]["state"]["S"] == pytest.approx(231)
+    assert (found["bifurcation"], found["critical_delay"]) == ("forward", None)
+    assert found["equilibria_complete"]
+    assert [guarantee["holds"] for guarantee in found["guarantees"].values()] == [True] * 4
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("closed SIR", [True, True, False]),
+        ("leaky vaccine, backward", [True, True, False]),
+        ("Lotka-Volterra", [True, None, None]),
+        ("latency as a delay", [False, True, None]),
+    ],
+)
+def test_positivity_boundedness_and_global_stability(name, expected):
+    assert [guarantee["holds"] for guarantee in record(name)["guarantees"].values()] == expected
+
+
+@pytest.mark.parametrize("name", ["Ross-Macdonald", "Rosenzweig-MacArthur"])
+def test_bounds_that_no_plain_total_shows(name):
+    assert record(name)["guarantees"]["boundedness"]["holds"]
+
+
+def test_a_constant_withdrawal_breaks_positivity():
+    found = record(build("S=A-b*S*I-m*S; I=b*S*I-m*I-h", "A=1; b=1; m=0.1; h=0.01", "S=1; I=1"))
+    assert found["guarantees"]["positivity"]["holds"] is False
+    assert found["r0"] is None
+
+
+@pytest.mark.parametrize(("tau", "stable"), [(1, True), (4, False)])
+def test_the_critical_delay_of_hutchinsons_equation(tau, stable):
+    found = record(build("N=r*N*(1-N(t-tau)/K); C=r*N", f"r=0.5; K=10; tau={tau}", "N=1"))
+    assert found["critical_delay"] == pytest.approx(math.pi)
+    assert [point["stable"] for point in found["equilibria"]] == [False, stable]
+
+
+def test_the_critical_order_of_the_brusselator():
+    # The trace and the determinant are 1, so the eigenvalues are exp(±iπ/3).
+    assert record("Brusselator")["equilibria"][0]["critical_order"] == pytest.approx(2 / 3)
+
+
+@pytest.mark.parametrize(
+    ("rate", "options"), [("b*(1+sin(t))", {}), ("b", {"impulses": [Impulse(1, {"S": "S/2"})]})]
+)
+def test_a_model_that_changes_with_time_gets_no_threshold(rate, options):
+    found = record(build(f"S=1-S-{rate}*S*I; I={rate}*S*I-I", "b=3", "S=1; I=0.1", **options))
+    assert (found["r0"], found["equilibria"], found["equilibria_complete"]) == (None, [], False)
+    assert any("R0 would be 3." in note for note in found["notes"])
+
+
+def test_events_are_set_aside_openly():
+    found = record(ZOO["closed SIR"].model.replace(events=[Event(10, {"beta": "beta/4"})]))
+    assert found["r0"]["value"] == pytest.approx(3)
+    assert any("before any event" in note for note in found["notes"])
+
+
+def test_without_time_there_are_numbers_and_no_proofs():
+    found = record("vector and host, lethal", seconds=1e-4)
+    assert found["r0"]["formula"] is None
+    assert found["r0"]["value"] == pytest.approx(0.8665, abs=1e-4)
+    assert (len(found["equilibria"]), found["equilibria_complete"]) == (3, False)
+    assert found["bifurcation"] == "backward"
+    assert found["guarantees"]["boundedness"]["holds"] is None
+
+
+def test_eighty_compartments():
+    found = record(age_groups(20), seconds=0.1)
+    assert [point["stable"] for point in found["equilibria"]] == [False, True]
+    assert found["bifurcation"] == "forward"
+
+
+@pytest.mark.parametrize("seconds", [0, -1, math.nan, math.inf, "2"])
+def test_a_bad_budget_is_refused(seconds):
+    with pytest.raises(InputError, match="budget"):
+        epicore.check(ZOO["closed SIR"].model, seconds=seconds)
+
+
+def test_every_form_keeps_a_title_as_text_and_the_page_stands_alone():
+    title = "<script>alert(1)</script> \\input{x} 100% $ \x1b[2J"
+    model = ZOO["closed SIS"].model.replace(name=title, descriptions={"beta": title})
+    report = epicore.check(model)
+    page = report.to_html()
+    assert "<script" not in page
+    assert page.count("<img") == 3
+    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
+    assert "\x1b" not in str(report)
+    assert "\\input" not in report.to_latex()
+    assert r"R_{0} = \frac{1000 \beta}{\gamma}" in report.to_latex()
+
+
+@pytest.mark.parametrize(
+    ("text", "reading"),
+    [
+        ("beta*S/(gamma + S)^2", "βS(S+γ)2"),
+        ("-(beta - gamma)*exp(-gamma*S(t - 2))", "(γ−β)e−γS(t−2)"),
+        ("piecewise(sqrt(S), S < 1, max(S, 0.25))", "{SS<1max(14,S)otherwise"),
+    ],
+)
+def test_mathml_is_well_formed(text, reading):
+    source = mathml(sp.Symbol("R0"), "=", ZOO["closed SIS"].model.expr(text))
+    assert "".join(ElementTree.fromstring(source).itertext()) == f"R0={reading}"
+
+
+@pytest.mark.filterwarnings("ignore:event")
+@pytest.mark.parametrize(("number", "r0"), [(963, 2.5), (955, 2.38), (949, 1.13), (982, None)])
+def test_models_from_biomodels(shared, number, r0):
+    found = record(epicore.load(shared / f"data/biomodels/BIOMD0000000{number}.xml"), seconds=0.3)
+    assert (found["r0"] and round(found["r0"]["value"], 2)) == r0
