@@ -1,5 +1,6 @@
 """System (1) by age: as printed, and with ageing and births at age 0."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from epicore.solvers.simulate import simulate
 _BIRTHS = {"S": "A_0", "E": "B_0", "I": "F_0"}
 
 
+@lru_cache(maxsize=16)
 def run_ages(
     paper: Paper,
     *,

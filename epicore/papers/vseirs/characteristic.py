@@ -11,7 +11,16 @@ from epicore.analysis.delay_roots import rightmost_roots
 from epicore.analysis.domain import Domain
 from epicore.analysis.rational import factored
 from epicore.analysis.routh_hurwitz import hurwitz_conditions, is_stable
-from epicore.claims import Evidence, Paper, counterexample, exact, identity, refutation, theorem
+from epicore.claims import (
+    Evidence,
+    Paper,
+    counterexample,
+    exact,
+    identity,
+    refutation,
+    remark,
+    theorem,
+)
 from epicore.claims.certificates import positive
 from epicore.papers.vseirs.derivation import (
     C_0,
@@ -20,25 +29,24 @@ from epicore.papers.vseirs.derivation import (
     I,
     S,
     derive,
-    endemic_levels,
     endemic_state,
     polynomial,
 )
 from epicore.papers.vseirs.endemic import constant_term, infectives_by_c0, true_c0
-from epicore.papers.vseirs.reading import Case, hypotheses, leading_eigenvalue, mend, pair
+from epicore.papers.vseirs.reading import Case, hypotheses, leading_eigenvalue, mend, pair, signed
 from epicore.papers.vseirs.source import chapter
 
 M = {number: sp.Symbol(f"M_{number}") for number in range(1, 10)}
 
-_C1_SIGN = "C_1 enters with the wrong sign"
+_C1_SIGN = "has the wrong sign on C_1"
 _FAULTS = {
-    1: "C_3 and C_6 enter with the wrong sign",
-    2: f"{_C1_SIGN}, as if it had been defined as α − μ_1 θ_1 + δ",
+    1: "has the wrong sign on C_3 and C_6",
+    2: f"{_C1_SIGN}, as if C_1 had been defined as α − μ_1 θ_1 + δ",
     5: _C1_SIGN,
-    6: f"{_C1_SIGN}, and C_5 + C_3 stands for C_5 + C_4",
-    7: f"{_C1_SIGN}, and C_5 + C_3 stands for C_5 + C_4 in the bracket (C_6 + C_3)(C_5 + C_3)",
+    6: f"{_C1_SIGN}, and C_5 + C_3 for C_5 + C_4",
+    7: f"{_C1_SIGN}, and (C_6 + C_3)(C_5 + C_3) for (C_6 + C_3)(C_5 + C_4)",
     8: _C1_SIGN,
-    9: "the terms should cancel: at the endemic state M_9 = 0, which undoes Theorem 4.4",
+    9: "should be zero, since the true terms cancel at the endemic state; this undoes Theorem 4.4",
 }
 
 
@@ -94,14 +102,23 @@ def characteristic_equation(paper: Paper) -> Iterator[Evidence]:
         if number in _FAULTS:
             given = {C_0: true_c0(paper)} if number == 9 else {}
             derived = factored(true[name].xreplace(given))
-            yield mend(paper, key, f"In {name}, {_FAULTS[number]}.", derived, given)
+            yield mend(paper, key, f"{name} {_FAULTS[number]}.", derived, given)
         else:
             yield identity(f"{name} is as printed.", paper.formula(f"{key}.printed"), true[name])
+    yield remark("We supply a plus sign before M_8 in (16), and read the (1p) of M_7 as (1 − p).")
+
+
+def _in_setting(paper: Paper, case: Case) -> dict[str, bool]:
+    """Decide what Theorems 4.3 and 4.4 take for granted."""
+    return {
+        "the hypotheses of Theorem 4.2": all(hypotheses(paper, "thm-4-2", case.values).values()),
+        "the equilibrium is positive": all(x > 0 for x in endemic_state(case.model).values()),
+    }
 
 
 @chapter.claim(
     "thm-4.3",
-    where="Theorem 4.3",
+    where="The argument of Theorem 4.3",
     statement="Without delay, positive coefficients in (17) make the endemic state stable.",
 )
 def stability_without_delay(paper: Paper) -> Iterator[Evidence]:
@@ -114,18 +131,21 @@ def stability_without_delay(paper: Paper) -> Iterator[Evidence]:
     c1, slack = sp.symbols("C_1 x")
     second = second.xreplace({c1: sp.solve(first - slack, c1)[0]})
     undelayed = [a + b for a, b in zip(found.present, found.delayed, strict=True)]
+    generic = [1, *sp.symbols("a_1:6")]
     yield refutation(
-        "Descartes' rule excludes positive real roots, but not complex roots with a positive real "
-        "part. In our example every coefficient of (17) is positive and two of its roots are "
-        f"{pair(root)}. Read to the letter the theorem is empty, since its M_i are never all "
-        "positive, whether as printed or as mended; it is the argument that the example refutes.",
+        "Positive coefficients do not give stability: Descartes' rule excludes positive real "
+        "roots, but not complex roots with a positive real part. In our example the mended (17) "
+        f"has positive coefficients and the roots {pair(root)}. This refutes the criterion, not "
+        "the theorem's literal wording, which asks for all nine M_i > 0 and so never applies: the "
+        "printed M_1 and M_2 cannot both be positive, and the mended M_9 is 0. The example meets "
+        "every other hypothesis with the mended M_i, and M_9 enters (17) only through M_3 + M_9.",
         counterexample(
-            "Routh's table, in rational arithmetic, finds two eigenvalues on the right.",
+            "The Jacobian fails Routh's test, in rational arithmetic.",
             case.shown,
             hypotheses={
                 "τ = 0": case.values[TAU] == 0,
-                "the equilibrium is positive": all(value > 0 for value in state.values()),
-                "the true M_1, ..., M_8 > 0": all(values[M[n]] > 0 for n in range(1, 9)),
+                **_in_setting(paper, case),
+                "the mended M_1, ..., M_8 > 0": all(values[M[n]] > 0 for n in range(1, 9)),
                 **hypotheses(paper, "thm-4-3", values),
                 "every coefficient of (17) is positive": all(value > 0 for value in quintic),
             },
@@ -144,8 +164,11 @@ def stability_without_delay(paper: Paper) -> Iterator[Evidence]:
                 polynomial(undelayed),
                 (ROOT * sp.eye(5) - found.jacobian).det(method="berkowitz"),
             ),
-            exact(
-                "The example fails that test.", not all(x > 0 for x in hurwitz_conditions(quintic))
+            identity(
+                "These are the two determinants.",
+                paper.formula("ours.hurwitz"),
+                list(hurwitz_conditions(generic)[5:]),
+                formulas={"determinants": paper.formula("ours.hurwitz")},
             ),
         ),
         instead="With (17) written λ⁵ + a_1 λ⁴ + ... + a_5, stability also needs a_1 a_2 > a_3 and "
@@ -173,8 +196,9 @@ def imaginary_roots(paper: Paper) -> Iterator[Evidence]:
         paper,
         "eq-19",
         "The terms of (19) that come from the bracket of (16) lack their factor (M_4)², which "
-        "follows from (18). The constant term should be (M_4)²(M_9 + M_3)(M_9 − M_3). Since the "
-        "true M_9 is 0, it is negative, and (19) has a positive root.",
+        "follows from (18). The constant term should be (M_4)²(M_9 + M_3)(M_9 − M_3). At an "
+        "isolated endemic state M_9 = 0 and M_3 ≠ 0, so that term is negative and (19) has a "
+        "positive root.",
         sp.Matrix(derived).xreplace(shorthand),
     )
 
@@ -208,19 +232,23 @@ def stability_for_every_delay(paper: Paper) -> Iterator[Evidence]:
     margin = critical_delay(case.model, levels)
     critical = margin.crossing.delay if margin.crossing else float("inf")
     root = _confirmed_root(case, rightmost_roots(case.model, levels, 1)[0])
-    earlier = all(hypotheses(paper, "thm-4-2", case.values).values())
+    printed = _coefficients_at(paper, case, printed=True)
     yield refutation(
-        "With the M_i and C_0 as printed, our example meets all five inequalities and the "
-        f"hypotheses of Theorem 4.2, yet its endemic state loses stability at τ = {critical:.4g}. "
-        "With the true M_i the fifth inequality can never hold. No choice of parameters makes "
-        "the endemic state stable for every delay.",
+        "No parameters make the endemic state stable for every delay. With the M_i and C_0 as "
+        "printed, our example meets the five inequalities and the hypotheses of Theorem 4.2, yet "
+        f"loses stability at τ = {critical:.4g}. It meets the inequalities only through the slips "
+        f"in those formulas (its printed C_0 is {signed(float(printed[C_0]), 5)}): with the mended "
+        "M_i the fifth can never hold, and the theorem would apply to nothing.",
         counterexample(
             f"The characteristic equation has the roots {pair(root)}, confirmed to 50 digits.",
             case.shown,
             hypotheses={
-                **hypotheses(paper, "thm-4-4", _coefficients_at(paper, case, printed=True)),
-                "the hypotheses of Theorem 4.2": earlier,
-                "the equilibrium is positive": endemic_levels(case.model) is not None,
+                **hypotheses(paper, "thm-4-4", printed),
+                # The inequalities are meant to be these, but three of them differ.
+                "the printed coefficients of (19) are positive": all(
+                    value > 0 for value in paper.formula("eq-19.printed").xreplace(printed)
+                ),
+                **_in_setting(paper, case),
                 "it is stable without delay": margin.stable_without_delay,
             },
             conclusion_holds=root.real < 0,

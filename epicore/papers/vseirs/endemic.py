@@ -19,6 +19,7 @@ from epicore.papers.vseirs.derivation import (
     endemic_state,
 )
 from epicore.papers.vseirs.reading import (
+    GROWTH,
     Case,
     fertility,
     hypotheses,
@@ -126,7 +127,7 @@ def endemic_state_is_stable(paper: Paper) -> Iterator[Evidence]:
         ),
         balance(paper),
         instead="For C_4, C_5, δ > 0 and D ≠ 0, a positive equilibrium exists exactly when "
-        "G/D > 0, and it is unique. Here G = C_1 + δ[C_7 + (1 − ν)C_8/C_3]/C_6 and "
+        f"G/D > 0, and it is unique. Here {GROWTH} and "
         "D = C_2 C_5/γ_2 − μ_3 θ_3 (1 − q) − γ_3 C_8/C_3.",
     )
     state = endemic_state(unstable.model)
@@ -134,10 +135,10 @@ def endemic_state_is_stable(paper: Paper) -> Iterator[Evidence]:
     root = leading_eigenvalue(jacobian)
     exists = {"the equilibrium is positive": all(value > 0 for value in state.values())}
     yield refutation(
-        "Nor do they give stability: in our second example the positive equilibrium exists, and "
-        f"has the eigenvalues {pair(root)} without any delay.",
+        "Nor do the conditions give stability: in our second example the positive equilibrium "
+        f"exists, and has the eigenvalues {pair(root)} without any delay.",
         counterexample(
-            "Routh's table, in rational arithmetic, finds two eigenvalues on the right.",
+            "The Jacobian fails Routh's test, in rational arithmetic.",
             unstable.shown,
             hypotheses=hypotheses(paper, "thm-4-2", unstable.values) | exists,
             conclusion_holds=is_stable(jacobian),

@@ -1,5 +1,7 @@
 """Vaccination against delay, with sliders."""
 
+from functools import cache
+
 from epicore.display import Explorer, Panel, Slider, View
 from epicore.model import Model
 from epicore.papers.vseirs.derivation import S_0, S
@@ -12,16 +14,18 @@ def explorer(model: Model, days: float) -> Explorer:
     r0 = reproduction_number(model).xreplace({S_0: model.exact_initial[S]})
     r0 = float(r0.xreplace(model.exact_parameters))
 
+    crossing_at = cache(lambda delta: boundary(model.with_values(delta=delta)))
+
     def compute(delta: float, tau: float) -> View:
-        found = run(model.with_values(delta=delta, tau=tau), days)
-        crossing = boundary(found.model)
+        found = run(model.with_values(delta=delta, tau=tau), days, per_day=1)
+        crossing = crossing_at(delta)
         readout: dict[str, str | float] = {"R_0 at the start": f"{r0:.2f}", "endemic state": "none"}
         if found.endemic:
             readout["endemic state"] = "stable" if found.root.real < 0 else "unstable"
             readout["growth of the swing"] = f"{found.root.real:+.2%} a day".replace("-", "−")
         if crossing:
             readout["critical delay"] = f"{crossing.delay:.2f} days"
-        t, curves = found.solution.t[::4], {name: found.solution[name][::4] for name in "SIR"}
+        t, curves = found.solution.t, {name: found.solution[name] for name in "SIR"}
         levels = {"I*": found.endemic["I"]} if found.endemic else {}
         panel = Panel(t, curves, "time (days)", "people", log=True, ylim=(1, 1e6), levels=levels)
         return View([panel], readout)

@@ -29,7 +29,7 @@ def time_course(paper: Paper, number: int) -> Figure:
         late.set(ylim=(0, 2.5 * max(found.endemic.values())))
     else:
         late.set(yscale="log", ylim=(0.1, 1e5))
-    late.set(title="The long run", xlabel=_TIME, ylabel="people", xlim=(0, end))
+    late.set(title="The long run", xlabel=_TIME, xlim=(0, end))
     late.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
@@ -50,7 +50,7 @@ def without_transmission(paper: Paper) -> Figure:
 def stability_chart(paper: Paper) -> Figure:
     """Draw the critical delay against the vaccination rate, with the simulations that test it."""
     figure, axes = subplots(size=(7.4, 4.2))
-    rates = np.r_[0, np.linspace(0.005, 0.545, 55)]
+    rates = np.r_[0, np.linspace(0.015, 0.535, 27)]
     crossings = [boundary(paper.model.with_values(delta=rate)) for rate in rates.tolist()]
     edge = np.array([(x, c.delay) for x, c in zip(rates, crossings, strict=True) if c]).T
     top, end = 1.35 * edge[1].max(), edge[0, -1]

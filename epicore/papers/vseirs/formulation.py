@@ -12,6 +12,7 @@ from epicore.claims import (
     counterexample,
     cross_check,
     exact,
+    gap,
     identity,
     refutation,
     remark,
@@ -67,6 +68,10 @@ def characteristics(paper: Paper) -> Iterator[Evidence]:
             [carried.xreplace(along).diff(TIME), carried.diff(TIME) + carried.diff(AGE)],
             [rate.xreplace(along), rate],
         ),
+        remark(
+            "Were S_t in (3) the partial derivative in time, as the line below (3) has it, (3) "
+            "would only repeat (1), and could not be the Cauchy problem (6)."
+        ),
         identity("With α_ad counted once, (3) has the right-hand sides of (1).", sides, model.rhs),
         instead="System (3) follows once ∂/∂a is added to the left of each line of (1).",
     )
@@ -101,16 +106,17 @@ def totals(paper: Paper) -> Iterator[Evidence]:
         "equilibrium and system (15) are computed from the right form, which we use throughout.",
         rates,
     )
-    gap = gap_to_reduced_system(paper, run_ages(paper, ageing=False, classes=20))
+    error = gap_to_reduced_system(paper, run_ages(paper, ageing=False, classes=20))
     yield cross_check(
-        f"The totals of a numerical solution of (1) follow the mended system to {gap:.0e} of "
+        f"The totals of a numerical solution of (1) follow the mended system to {error:.0e} of "
         "their peaks.",
-        gap < 1e-4,
-        values={"gap": gap},
+        error < 1e-4,
+        values={"gap": error},
     )
-    yield remark(
-        "The rates must be constant over all ages. The fertility of Section 2, which is zero "
-        "below the age a_1, is not, and then no closed system for the totals exists."
+    yield gap(
+        "Section 4 integrates from a_1 to A, but the totals and the force of infection run from 0 "
+        "to A. System (7) needs the whole range, with rates that are constant over it; the "
+        "fertility of Section 2, which is zero below a_1, is not."
     )
 
 
@@ -159,6 +165,10 @@ def existence(paper: Paper) -> Iterator[Evidence]:
         ),
         printed="The partial derivatives are bounded by constants K_1 to K_15.",
         right="They are bounded on bounded sets, and solutions cannot blow up in finite time.",
+    )
+    yield gap(
+        "The list of parameters has τ ≤ 0, where the rest of the paper needs τ ≥ 0. This may be "
+        "the transcription's."
     )
 
 

@@ -13,6 +13,8 @@ from epicore.model import Model
 
 Values = Mapping[sp.Symbol, sp.Expr]
 
+GROWTH = "G = C_1 + δ[C_7 + (1 − ν)C_8/C_3]/C_6"
+
 
 @dataclass(frozen=True)
 class Case:
@@ -27,6 +29,7 @@ class Case:
         model = paper.model.with_values(**changes)
         ours = {key: value for key, value in model.parameters.items() if key.startswith("mu_")}
         shown = {plain_name(key): f"{value:g}" for key, value in (ours | changes).items()}
+        shown["the rest"] = "the values of Section 5"
         return cls(model, shown)
 
     @property
@@ -81,6 +84,8 @@ def fertility(model: Model) -> str:
 
 
 def plain_name(name: str) -> str:
-    """Write ``mu_1`` as ``μ_1``."""
+    """Write ``mu_1`` as ``μ_1``, and the initial ``S`` as ``S_0``."""
+    if name == "S":
+        return "S_0"
     letter, mark, index = name.partition("_")
     return str(sp.pretty(sp.Symbol(letter), use_unicode=True)) + mark + index

@@ -37,9 +37,9 @@ class Run:
         return float(self.solution.t[above[-1] + 1]) if above.size else 0.0
 
 
-def run(model: Model, days: float) -> Run:
-    """Simulate, with output every quarter of a day."""
-    solution = simulate(model, np.linspace(0, days, int(4 * days) + 1))
+def run(model: Model, days: float, per_day: int = 4) -> Run:
+    """Simulate, with output at equal steps."""
+    solution = simulate(model, np.linspace(0, days, int(per_day * days) + 1))
     endemic = endemic_levels(model)
     root = rightmost_roots(model, endemic, 1)[0] if endemic else np.nan
     return Run(model, solution, endemic, complex(root))
@@ -49,6 +49,12 @@ def run(model: Model, days: float) -> Run:
 def figure_run(paper: Paper, number: int) -> Run:
     """Run a figure of the paper, under our completion of its inputs."""
     model = paper.model.with_values(**paper.printed[f"fig-{number}.values"])
+    return run(model, paper.assumed["figures.days"])
+
+
+def second_run(paper: Paper, number: int) -> Run:
+    """Run a figure with the reproduction rates that we chose to fit it alone."""
+    model = figure_run(paper, number).model.with_values(**paper.assumed[f"figures.fig-{number}"])
     return run(model, paper.assumed["figures.days"])
 
 

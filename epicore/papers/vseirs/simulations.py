@@ -8,22 +8,16 @@ import sympy as sp
 from epicore.analysis.delay_roots import rightmost_roots
 from epicore.analysis.domain import Domain
 from epicore.analysis.signs import prove_positive
-from epicore.claims import Evidence, Paper, cross_check, exact, identity, measured, remark
+from epicore.claims import Evidence, Paper, cross_check, exact, gap, identity, measured, remark
 from epicore.papers.vseirs.derivation import DELTA, STATES, E, I, R, S, derive
 from epicore.papers.vseirs.endemic import constant_term
-from epicore.papers.vseirs.reading import pair, signed
-from epicore.papers.vseirs.scenarios import (
-    Run,
-    boundary,
-    completion,
-    figure_run,
-    run,
-)
+from epicore.papers.vseirs.reading import fertility, pair, signed
+from epicore.papers.vseirs.scenarios import Run, boundary, completion, figure_run, second_run
 from epicore.papers.vseirs.source import chapter
 
 _NO_ENDEMIC_STATE = (
-    "The caption speaks of a stable endemic equilibrium, but there is none when the infection "
-    "dies out. What is stable is the empty population."
+    "The caption speaks of a stable endemic equilibrium, but with our inputs there is none. What "
+    "is stable is the empty population."
 )
 
 
@@ -43,8 +37,8 @@ def _stability(paper: Paper, number: int) -> Evidence:
     )
 
 
-def _ordering(paper: Paper, number: int) -> Evidence:
-    found, printed = figure_run(paper, number), paper.printed[f"fig-{number}"]
+def _ordering(paper: Paper, number: int, found: Run) -> Evidence:
+    printed = paper.printed[f"fig-{number}"]
     final = dict(zip(found.solution.states, found.solution.y[-1].tolist(), strict=True))
     rival = max(printed["lower"], key=final.__getitem__)
     settled = found.endemic and np.allclose(
@@ -94,12 +88,13 @@ def figure_1(paper: Paper) -> Iterator[Evidence]:
         derived.rates[0].xreplace(healthy),
     )
     yield constant_term(paper)
-    other = run(found.model.with_values(**paper.assumed["figures.fig-1"]), found.solution.t[-1])
+    other = second_run(paper, 1)
     yield _observed(other, "The susceptibles vanish.", other.solution["S"][-1] < 1)
     yield _observed(
         found,
-        f"The susceptibles vanish. This figure needs μ_1 < {float(threshold):g}, and Figure 2 "
-        f"needs μ_1 > {float(threshold):g}, so no one value gives both.",
+        f"The susceptibles vanish. They do so only for μ_1 < {float(threshold):g}, while the "
+        f"stable endemic state of Figure 2 needs μ_1 > {float(threshold):g}; no one value "
+        "gives both.",
         found.solution["S"][-1] < 1,
         mu_1_threshold=threshold,
     )
@@ -113,7 +108,7 @@ def figure_1(paper: Paper) -> Iterator[Evidence]:
 def figure_2(paper: Paper) -> Iterator[Evidence]:
     found = figure_run(paper, 2)
     yield _stability(paper, 2)
-    yield _ordering(paper, 2)
+    yield _ordering(paper, 2, found)
     excess = found.solution["I"] / found.solution["I"][-1] - 1
     swings = np.count_nonzero(np.diff(np.sign(excess[np.abs(excess) > 0.05])))
     text = f"I swings from over 5% on one side of its limit to over 5% on the other {swings} times."
@@ -128,7 +123,7 @@ def figure_2(paper: Paper) -> Iterator[Evidence]:
 )
 def figure_3(paper: Paper) -> Iterator[Evidence]:
     yield _stability(paper, 3)
-    yield _ordering(paper, 3)
+    yield _ordering(paper, 3, figure_run(paper, 3))
 
 
 def _figures_2_4_5_conflict(paper: Paper) -> Evidence:
@@ -144,11 +139,10 @@ def _figures_2_4_5_conflict(paper: Paper) -> Evidence:
     span = sp.Interval.open(*(sp.solve(exposed - x, rates[2])[0] for x in (1 / least, 0)))
     domain = Domain.of(nonnegative=rates).within({rates[2]: span})
     return exact(
-        f"No μ_i give the long run of Figures 2, 4 and 5 together. R on top in Figure 4 and "
-        f"extinction in Figure 5 "
-        f"force I*/S* > {float(least):.3f} in Figure 2. Keeping E* below S* there then needs "
+        "R on top in Figure 4 and no endemic state in Figure 5 force "
+        f"I*/S* > {float(least):.3f} in Figure 2. Keeping E* below S* there then needs "
         f"μ_3 > {float(span.start):.1f}, which makes D negative and the endemic state unstable.",
-        found.growth.diff(DELTA, 2) == 0
+        found.growth.diff(DELTA, 2) == found.loss.diff(DELTA) == 0
         and bool(prove_positive(-found.loss.xreplace(known), domain)),
     )
 
@@ -160,27 +154,38 @@ def _figures_2_4_5_conflict(paper: Paper) -> Evidence:
 )
 def figure_4(paper: Paper) -> Iterator[Evidence]:
     yield _stability(paper, 4)
-    yield _ordering(paper, 4)
-    yield _figures_2_4_5_conflict(paper)
+    found, other = figure_run(paper, 4), second_run(paper, 4)
+    yield _ordering(paper, 4, found)
+    possible, conflict = _ordering(paper, 4, other), _figures_2_4_5_conflict(paper)
+    yield from (possible, conflict)
+    if possible.stands and conflict.stands:
+        yield gap(
+            f"The curves do settle with R on top for {fertility(other.model)}. But no one set of "
+            "μ_i gives a stable state with S on top (Figure 2), one with R on top (Figure 4) and "
+            "no endemic state (Figure 5). This concerns the limits of the curves; the descriptions "
+            "may be of a shorter time."
+        )
 
 
 @chapter.claim(
     "fig-5", where="Figure 5", statement="With τ = 0 and δ = 0.4, E and I vanish in 25 days."
 )
 def figure_5(paper: Paper) -> Iterator[Evidence]:
-    found, share = figure_run(paper, 5), paper.assumed["figures.invisible_share"]
-    day, stated = (
-        found.last_day_above(share * found.infected.max()),
-        paper.printed["fig-5.gone_in_days"],
+    share, stated = paper.assumed["figures.invisible_share"], paper.printed["fig-5.gone_in_days"]
+    yield _extinction(paper, figure_run(paper, 5))
+    for found in (figure_run(paper, 5), second_run(paper, 5)):
+        day = found.last_day_above(share * found.solution.y[0].sum())
+        yield _observed(
+            found,
+            f"E + I is below {share:.0%} of the initial population by day {stated}; we find day "
+            f"{day:.0f}.",
+            day <= stated,
+            day_invisible=day,
+        )
+    yield gap(
+        "The captions of Figures 5 and 6 speak of a stable endemic equilibrium, but the text has "
+        "the infection die out. The caption of Figure 6 also has τ > 0, where the text has τ = 0."
     )
-    yield _extinction(paper, found)
-    yield _observed(
-        found,
-        f"E + I falls below {share:.0%} of its peak by day {stated}; we find day {day:.0f}.",
-        day <= stated,
-        day_invisible=day,
-    )
-    yield remark(_NO_ENDEMIC_STATE)
 
 
 @chapter.claim(
@@ -221,6 +226,6 @@ def figure_9(paper: Paper) -> Iterator[Evidence]:
     found = figure_run(paper, 9)
     root = rightmost_roots(found.model, dict.fromkeys(found.model.states, 0), 1)[0].real
     yield _extinction(paper, found)
-    text = f"The state that they reach is stable: its rightmost root is {signed(root)}."
-    yield _observed(found, text, root < 0, real_part=root)
+    text = f"The curves tend to the empty population, whose rightmost root is {signed(root)}."
+    yield _observed(found, text, root < 0 and found.solution.y[-1].max() < 1, real_part=root)
     yield remark(_NO_ENDEMIC_STATE)

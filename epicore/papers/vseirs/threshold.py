@@ -8,7 +8,16 @@ from epicore.analysis.hypotheses import assume
 from epicore.analysis.polynomial import characteristic_polynomial
 from epicore.analysis.rational import factored
 from epicore.analysis.routh_hurwitz import hurwitz_conditions, is_stable
-from epicore.claims import Evidence, Paper, counterexample, identity, refutation, remark, theorem
+from epicore.claims import (
+    Evidence,
+    Paper,
+    counterexample,
+    identity,
+    refutation,
+    remark,
+    slip,
+    theorem,
+)
 from epicore.claims.certificates import positive
 from epicore.model import Model
 from epicore.papers.vseirs.derivation import (
@@ -22,7 +31,14 @@ from epicore.papers.vseirs.derivation import (
     derive,
     polynomial,
 )
-from epicore.papers.vseirs.reading import Case, fertility, hypotheses, leading_eigenvalue, signed
+from epicore.papers.vseirs.reading import (
+    GROWTH,
+    Case,
+    fertility,
+    hypotheses,
+    leading_eigenvalue,
+    signed,
+)
 from epicore.papers.vseirs.source import chapter
 
 HEALTHY = dict.fromkeys(STATES, sp.S.Zero) | {S: S_0}
@@ -55,19 +71,14 @@ def _is_equilibrium(model: Model, state: sp.Matrix) -> bool:
 def next_generation_value(paper: Paper) -> Iterator[Evidence]:
     printed, derived = paper.formula("r0.printed"), reproduction_number(paper.model)
     low, high = (float(value.xreplace(_at_start(paper.model))) for value in (printed, derived))
-    yield refutation(
-        "The printed R_0 lacks the number of susceptibles S_0, and the factors p and q in its "
-        f"denominator. With the values of Section 5 and {fertility(paper.model)}, "
-        f"it is {low:.2g}, where the next-generation method gives {high:.4g}: the paper's own "
-        "epidemics would be below its threshold.",
-        identity("The printed R_0 is the spectral radius of F V⁻¹.", printed, derived),
-        identity(
-            "With S_0, p and q restored, it is.",
-            paper.formula("r0.mended"),
-            derived,
-            formulas={"R_0": paper.formula("r0.mended", expand=False)},
-        ),
-        instead="R_0 = γ_1 β_0 S_0 γ_2/(C_4 C_5), provided that C_4 and C_5 are positive.",
+    yield slip(
+        "R_0 lacks the number of susceptibles S_0, and in its denominator μ_2 θ_2 and μ_3 θ_3 lack "
+        f"their factors p and q. With the values of Section 5 and {fertility(paper.model)}, it is "
+        f"{low:.2g}, where the next-generation method gives {high:.4g}. The mended formula is a "
+        "threshold when both brackets of its denominator are positive.",
+        printed,
+        paper.formula("r0.mended"),
+        derived,
         values={"r0_printed": low, "r0": high},
     )
 
@@ -132,7 +143,7 @@ def disease_free_state(paper: Paper) -> Iterator[Evidence]:
             formulas={"state": paper.formula("dfe.mended", expand=False)},
         ),
         instead="The only disease-free equilibrium is the empty population, unless "
-        "G = C_1 + δ[C_7 + (1 − ν)C_8/C_3]/C_6 is zero, when there is a line of them.",
+        f"{GROWTH} is zero, when there is a line of them.",
     )
 
 
@@ -143,7 +154,8 @@ def disease_free_state(paper: Paper) -> Iterator[Evidence]:
 )
 def stability_without_transmission(paper: Paper) -> Iterator[Evidence]:
     case, growth = Case.named(paper, "thm-4-1"), paper.formula("ours.G")
-    jacobian = derive(paper.model).jacobian.xreplace(dict.fromkeys(STATES, 0))
+    found, origin = derive(paper.model), dict.fromkeys(STATES, 0)
+    jacobian = found.jacobian.xreplace(origin)
     root = leading_eigenvalue(jacobian.xreplace(case.values)).real
     listed = float(max(paper.formula("thm-4-1.roots").xreplace(case.values)))
     cubic = paper.formula("ours.H")
@@ -157,7 +169,7 @@ def stability_without_transmission(paper: Paper) -> Iterator[Evidence]:
         f"grow although R_1 < 1: in our example the listed roots are at most {signed(listed)}, but "
         f"{signed(root)} is an eigenvalue.",
         counterexample(
-            "Routh's table, in rational arithmetic, finds an eigenvalue on the right.",
+            "The Jacobian fails Routh's test, in rational arithmetic.",
             case.shown,
             hypotheses=hypotheses(paper, "thm-4-1", case.values)
             | {"H_0 is an equilibrium": resting},
@@ -166,8 +178,8 @@ def stability_without_transmission(paper: Paper) -> Iterator[Evidence]:
         ),
         identity(
             "At the origin the characteristic polynomial is (λ + C_4)(λ + C_5)H(λ), whatever τ.",
-            exits * cubic,
-            polynomial(list(characteristic_polynomial(jacobian))),
+            [exits * cubic, 0],
+            [polynomial(part).xreplace(origin) for part in (found.present, found.delayed)],
             formulas={"H": paper.formula("ours.H", expand=False)},
         ),
         theorem(
@@ -180,6 +192,9 @@ def stability_without_transmission(paper: Paper) -> Iterator[Evidence]:
             ),
         ),
         instead="The empty population is locally asymptotically stable, for every τ and γ_1, if "
-        "G < 0, C_4 > 0 and C_5 > 0. The condition G < 0 takes the place of R_1 < 1.",
+        f"C_4 > 0, C_5 > 0 and {GROWTH} is negative. This last takes the place of R_1 < 1.",
     )
-    yield remark("The example has S_0 = 0, the only value at which its H_0 is an equilibrium.")
+    yield remark(
+        "The example has S_0 = 0, the only value at which its H_0 is an equilibrium. With γ_1 = 0 "
+        "the system is linear, so no other S_0 would change the eigenvalues."
+    )

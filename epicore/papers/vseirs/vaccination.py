@@ -9,11 +9,7 @@ from epicore.analysis.rational import factored
 from epicore.claims import Evidence, Paper, cross_check, identity, measured, missing
 from epicore.papers.vseirs.derivation import DELTA, S, derive, endemic_levels
 from epicore.papers.vseirs.reading import plain_name
-from epicore.papers.vseirs.scenarios import (
-    boundary_checks,
-    completion,
-    run,
-)
+from epicore.papers.vseirs.scenarios import boundary, boundary_checks, completion, run
 from epicore.papers.vseirs.source import chapter
 
 
@@ -60,18 +56,23 @@ def vaccination(paper: Paper) -> Iterator[Evidence]:
         all((growth > 1) == (tau > critical) for _, critical, tau, growth in checks),
     )
     vaccinated = model.with_values(**chosen["reversal"])
+    unvaccinated = vaccinated.with_values(delta=0)
     case = ", ".join(
         f"{plain_name(name)} = {value:g}" for name, value in chosen["reversal"].items()
     )
     yield cross_check(
-        f"With {case} there is an endemic state, and with δ = 0 there is none.",
-        bool(endemic_levels(vaccinated)) and not endemic_levels(vaccinated.with_values(delta=0)),
+        f"With {case} there is an endemic state, stable without delay. With δ = 0 there is none, "
+        "and G < 0.",
+        boundary(vaccinated) is not None
+        and not endemic_levels(unvaccinated)
+        and derive(model).growth.xreplace(unvaccinated.exact_parameters) < 0,
     )
     yield missing(
-        "The conclusion depends on reproduction rates that the paper does not give. In this model "
-        "vaccination lowers the endemic level exactly when the vaccinated and the immune, on "
-        "balance, die faster than they reproduce, and it ends the disease only by making the whole "
-        "population die out. For other rates it raises the endemic level. This comes from births "
-        "that are proportional to the population, and says nothing about real vaccines.",
+        "We find both effects with our reproduction rates, but the paper gives none and the "
+        "conclusion depends on them. Vaccination lowers a stable endemic level exactly when the "
+        "vaccinated and the immune, on balance, die faster than they reproduce, and it ends the "
+        f"disease only as the whole population dies out. With {case} and our other rates, it "
+        "sustains a disease that would vanish without it. This comes from births that are "
+        "proportional to the population, and says nothing about real vaccines.",
         {plain_name(x.name) for x in slope.free_symbols if x.name not in paper.printed["given"]},
     )
