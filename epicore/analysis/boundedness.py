@@ -22,7 +22,8 @@ Group = tuple[sp.Symbol, ...]
 class PopulationBound:
     """A proof that the total N of `states` obeys ``N' <= inflow - rate*N``, with a positive rate.
 
-    Then ``N <= bound`` is positively invariant and attracts every non-negative solution.
+    Then ``N <= bound`` is positively invariant and attracts every non-negative solution, so long
+    as no impulse or event acts.
     """
 
     states: Group

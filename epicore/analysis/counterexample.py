@@ -19,7 +19,7 @@ from epicore.errors import InputError
 from epicore.model.latex import latex
 
 Case = Mapping[sp.Symbol, sp.Rational]
-Conclusion: TypeAlias = sp.Basic | Callable[[Case], bool]
+Conclusion: TypeAlias = sp.Basic | Callable[[Case], bool | None]
 
 _SCALES = (2, 5, 20, 100, 1000)
 _BATCH = 500
@@ -56,7 +56,8 @@ class Counterexample:
             return False
         if isinstance(self.conclusion, sp.Basic):
             return decide(self.conclusion, self.values) is False
-        return not self.conclusion(self.values)
+        outcome = self.conclusion(self.values)
+        return outcome is not None and not outcome
 
     def _repr_latex_(self) -> str:
         pairs = (f"{latex(symbol)} = {latex(value)}" for symbol, value in self.values.items())
@@ -66,10 +67,18 @@ class Counterexample:
 def decide(statement: sp.Basic, values: Case) -> bool | None:
     """Return the truth of a condition at rational values, or None if it is undefined there."""
     try:
-        sides = (side for relation in statement.atoms(sp.Rel) for side in relation.args)
-        if not all(side.xreplace(dict(values)).is_real for side in sides):
+        relations = statement.atoms(sp.Rel)
+        sides = {side: side.xreplace(dict(values)) for each in relations for side in each.args}
+        # SymPy takes 1/(1 + 1/0) for 0, so each division, root and logarithm is looked at too.
+        parts = (
+            p
+            for p in statement.atoms(sp.Pow, sp.log)
+            if not p.is_Pow or not p.exp.is_Integer or p.exp < 0
+        )
+        inner = (part.xreplace(dict(values)) for part in parts)
+        if not all(value.is_real for value in (*sides.values(), *inner)):
             return None
-        truth = statement.xreplace(dict(values))
+        truth = statement.xreplace({**values, **sides})
     except TypeError:  # SymPy refuses to order a number that is not real
         return None
     return bool(truth) if truth in (sp.true, sp.false) else None
@@ -111,7 +120,7 @@ def find_counterexample(
     def attempt(point: Mapping[sp.Symbol, Fraction]) -> Counterexample | None:
         exact = {symbol: sp.Rational(value) for symbol, value in point.items()}
         values = {s: solved.get(s, s).xreplace(exact) for s in sorted(used, key=str)}
-        if not all(v.is_Rational and spans[s].contains(v) for s, v in values.items()):
+        if not all(v.is_Rational and _inside(spans[s], v) for s, v in values.items()):
             return None
         case = Counterexample(values, conditions, conclusion)
         return case if case.verify() else None
@@ -125,6 +134,13 @@ def find_counterexample(
             if attempt(point):
                 return attempt(_simplified(point, spans, attempt))
     return None
+
+
+def _inside(span: sp.Interval, value: sp.Rational) -> bool:
+    """Say whether a number lies in an interval, far faster than `Interval.contains`."""
+    if value in (span.start, span.end):
+        return not (span.left_open if value == span.start else span.right_open)
+    return bool(span.start < value < span.end)
 
 
 def _pool(span: sp.Interval, scale: int) -> list[Fraction]:

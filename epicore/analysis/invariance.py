@@ -28,9 +28,11 @@ class Positivity:
     """The quasi-positivity of a model's equations, face by face.
 
     If it `holds`, and solutions are unique, they stay non-negative between impulses and events.
+    They are unique if the equations are `lipschitz`: they hold no root or jump in the states.
     """
 
     faces: tuple[Face, ...]
+    lipschitz: bool
 
     @property
     def holds(self) -> bool:
@@ -67,7 +69,9 @@ def check_positivity(model: Model, domain: Domain) -> Positivity:
             region = assume(region, sp.Ne(divisor, 0)) if is_defined(divisor, region) else region
         shown = on_face.xreplace({name: value for value, name in past.items()})
         faces.append(Face(state, shown, prove_nonnegative(on_face, region)))
-    return Positivity(tuple(faces))
+    parts = sp.Tuple(*model.rhs).atoms(sp.Pow, sp.Piecewise, sp.floor, sp.ceiling)
+    rough = [p.base if p.is_Pow else p for p in parts if not (p.is_Pow and p.exp.is_Integer)]
+    return Positivity(tuple(faces), not any(part.has(*model.state_symbols) for part in rough))
 
 
 def divisors(expr: sp.Basic, variables: tuple[sp.Symbol, ...]) -> list[sp.Expr]:

@@ -39,6 +39,11 @@ class LyapunovAnalysis:
     stable and attracts every non-negative solution that starts with the states `positive` above
     zero and the equations defined, for all parameters in the domain.
 
+    The function need not be definite. The steps leave the equilibrium as the only orbit that is
+    bounded in both directions of time: the function is least at both ends of such an orbit, and
+    so constant along it. Every limit set is made of such orbits, and an unstable equilibrium
+    would send one out.
+
     Attributes
     ----------
     well_posed
@@ -229,6 +234,8 @@ def _separate_logarithms(
     logs = [log for log in function.atoms(sp.log) if log.has(*centre)]
     rest = function.xreplace(dict.fromkeys(logs, sp.S.Zero))
     if any(part.has(*centre) for part in generators(rest) - set(centre)):
+        return {}, None
+    if not all(is_zero((function - rest).diff(x)) for x in centre if x not in states):
         return {}, None
     weights = {}
     for state in states:

@@ -54,6 +54,9 @@ def stays_nonnegative(positivity: Positivity) -> Evidence:
     return theorem(
         "Nagumo's theorem",
         "Solutions that start non-negative stay non-negative.",
+        exact(
+            "The equations are locally Lipschitz, so solutions are unique.", positivity.lipschitz
+        ),
         exact("No rate is negative where its own state is zero.", positivity.holds, formulas=rates),
     )
 
@@ -73,12 +76,22 @@ def globally_stable(text: str, analysis: LyapunovAnalysis) -> Evidence:
     """Global asymptotic stability by LaSalle's principle, with each hypothesis as a step."""
     steps = analysis.invariant_set.steps if analysis.invariant_set else ()
     order = ", then ".join(str(step.state) for step in steps)
+    least, falling = (
+        "V is least at the equilibrium.",
+        "−V′ is a sum of terms that cannot be negative",
+    )
+    if analysis.positive:
+        starts = " and ".join(f"{state} > 0" for state in analysis.positive)
+        least += f" It is finite only where {starts}, and the proof covers those solutions."
+    if analysis.ceilings:
+        capped = " and ".join(str(ceiling.lhs) for ceiling in analysis.ceilings)
+        falling += f" on limit sets, where {capped} cannot be above equilibrium"
     return theorem(
         "LaSalle's invariance principle",
         text,
         exact("The point is an equilibrium, and states stay non-negative.", analysis.well_posed),
-        exact("V is least at the equilibrium.", analysis.minimal),
-        decomposed("−V′ is a sum of terms that cannot be negative.", analysis.decrease),
+        exact(least, analysis.minimal),
+        decomposed(f"{falling}.", analysis.decrease),
         exact("Solutions are bounded.", analysis.bounded),
         exact(
             "The equilibrium is the only bounded orbit on which V′ = 0"

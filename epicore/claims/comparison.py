@@ -2,6 +2,7 @@
 
 import math
 import random
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -21,11 +22,15 @@ def entries(value: Any) -> list[sp.Expr]:
 def same_formula(left: Any, right: Any) -> bool | None:
     """True if equal as an identity, False if they differ at some point, None if unknown.
 
-    Symbols count as positive, which matters only for roots and logarithms.
+    Symbols count as positive, which matters for roots, logarithms, absolute values and the like.
+    Comparing nothing with nothing settles nothing.
     """
     lefts, rights = entries(left), entries(right)
-    if len(lefts) != len(rights):
+    shapes = {m.shape for m in (left, right) if isinstance(m, sp.MatrixBase) and 1 not in m.shape}
+    if len(lefts) != len(rights) or len(shapes) > 1:
         return False
+    if not lefts:
+        return None
     answers = [_vanishes(a - b) for a, b in zip(lefts, rights, strict=True)]
     return False if False in answers else None if None in answers else True
 
@@ -35,24 +40,19 @@ def _vanishes(difference: sp.Expr) -> bool | None:
         return True
     if _nonzero_somewhere(difference):
         return False
-    positive = {s: sp.Dummy(s.name, positive=True) for s in difference.free_symbols}
     if difference.is_rational_function():
-        return _rational_function_vanishes(difference) or (difference.is_number and None)
+        numerator = sp.numer(sp.together(difference))
+        symbols = sorted(numerator.free_symbols, key=str)
+        with suppress(ValueError):  # irrational coefficients may hide a zero, so they go on
+            if symbols:
+                return not sp.ring(symbols, sp.QQ)[0](numerator)
+    positive = {
+        s: sp.Dummy(s.name, positive=True) for s in difference.free_symbols if not s.is_nonpositive
+    }
     difference = difference.xreplace(positive)
     if sp.expand(sp.numer(sp.together(difference))) == 0 or sp.simplify(difference) == 0:
         return True
     return None
-
-
-def _rational_function_vanishes(difference: sp.Expr) -> bool:
-    numerator = sp.numer(sp.together(difference))
-    if numerator.is_number:
-        return bool(sp.simplify(numerator) == 0)
-    symbols = sorted(numerator.free_symbols, key=str)
-    try:
-        return not sp.ring(symbols, sp.QQ)[0](numerator)
-    except ValueError:  # irrational coefficients
-        return bool(sp.expand(numerator) == 0)
 
 
 def _nonzero_somewhere(difference: sp.Expr) -> bool:
@@ -92,4 +92,4 @@ def same_digits(printed: str, computed: float) -> bool:
         half_unit = Decimal(5).scaleb(int(digits.as_tuple().exponent) - 1)
     except (InvalidOperation, ValueError):
         raise InputError(f"{printed!r} is not a decimal number") from None
-    return math.isfinite(computed) and abs(Decimal(repr(computed)) - digits) <= half_unit
+    return math.isfinite(computed) and abs(Decimal(repr(float(computed))) - digits) <= half_unit

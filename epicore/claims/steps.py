@@ -57,7 +57,7 @@ def exact(text: str, holds: object, **shown: Unpack[Shown]) -> Evidence:
 
 
 def identity(text: str, printed: Any, derived: Any, **shown: Unpack[Shown]) -> Evidence:
-    """Two expressions, matrices or lists are the same for all values of their symbols."""
+    """Two expressions, matrices or lists are the same for all positive values of their symbols."""
     equal = same_formula(printed, derived)
     if equal is None:
         return _step("no proof found", text, Verdict.UNDETERMINED, shown)

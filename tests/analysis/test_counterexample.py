@@ -53,3 +53,13 @@ def test_an_undefined_point_is_no_counterexample():
 def test_every_symbol_needs_a_range():
     with pytest.raises(InputError, match="no range for b"):
         find_counterexample([], a > b, Domain.of("a"))
+
+
+def test_a_case_where_part_of_a_formula_is_undefined_is_no_counterexample():
+    assert decide(1 / (1 + 1 / a) > 0, {a: sp.S.Zero}) is None
+    assert decide(sp.sqrt(a) * sp.sqrt(b) > 0, {a: -sp.S.One, b: -sp.S.One}) is None
+    assert find_counterexample([], 1 / (1 + 1 / a) > 0, Domain.of(unit="a"), trials=500) is None
+
+
+def test_a_conclusion_that_cannot_be_decided_is_not_broken():
+    assert find_counterexample([], lambda case: None, DOMAIN, trials=10) is None

@@ -132,3 +132,8 @@ def test_bad_input():
         analyse_lyapunov(SIR, GOH, {"S": 1}, RATES)
     with pytest.raises(InputError, match="may not restrict the states"):
         analyse_lyapunov(SIR, I, FREE, assume(RATES.including("S"), S < 1))
+
+
+def test_a_state_hidden_behind_logarithms_is_not_dropped():
+    function = x - sp.log(x) + y * (sp.log(x) - sp.log(2 * x))  # falls without end as y grows
+    assert not analyse_lyapunov(build(x="1 - x", y="-y"), function, [1, 0], Domain()).minimal

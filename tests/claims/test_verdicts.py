@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -89,6 +90,10 @@ def test_only_a_truth_value_is_an_outcome(outcome):
         (sp.exp(x), 1 + x, False),
         (sp.Matrix([[x, y]]), [x, x], False),
         (sp.Matrix([[x, y]]), [x], False),
+        (sp.ones(2, 3), sp.ones(3, 2), False),
+        ([], [], None),
+        (x * (sp.sin(1) ** 2 + sp.cos(1) ** 2), x, True),
+        (x * sp.sqrt(2), x, False),
     ],
 )
 def test_formulas_are_compared_exactly(left, right, same):
@@ -98,6 +103,7 @@ def test_formulas_are_compared_exactly(left, right, same):
 def test_printed_digits_set_the_tolerance():
     assert same_digits("5.4e-4", 5.44e-4)
     assert not same_digits("5.4e-4", 5.46e-4)
+    assert same_digits("0.3", np.float64(0.3))
     assert not same_digits("1", float("nan"))
 
 
