@@ -11,7 +11,7 @@ from epicore.errors import EpicoreError
 
 Value = TypeVar("Value")
 
-_STEPS_IN_ALL = 3
+_STEPS_IN_ALL = 2.5
 _PATIENCE = 90
 
 
@@ -39,14 +39,17 @@ def processor_time() -> float:
 
 
 class Clock:
-    """Gives each step up to ``seconds``, and all of them together three times that."""
+    """Gives each step up to ``seconds``, and all of them together 2.5 times that."""
 
     def __init__(self, seconds: float) -> None:
         self.seconds, self._left = seconds, _STEPS_IN_ALL * seconds
 
     def guard(self, work: Callable[[], Value]) -> Outcome[Value]:
         """Run a numerical step, keeping its caches, and stop it only if it seems never to end."""
-        return attempt(partial(interrupted_after, _PATIENCE * max(self.seconds, 2), work))
+        began = processor_time()
+        outcome = attempt(partial(interrupted_after, _PATIENCE * max(self.seconds, 2), work))
+        self._left -= min(processor_time() - began, self.seconds)
+        return outcome
 
     def run(self, work: Callable[[], Value], share: float = 1.0) -> Outcome[Value]:
         """Run a step within its share of a budget."""

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, islice
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.domain import Domain
 from epicore.analysis.evaluator import SWITCHES, Array, Evaluator
 from epicore.analysis.next_generation import (
     NextGeneration,
@@ -28,6 +28,7 @@ from epicore.referee.setting import Setting
 Convention = tuple[str, sp.Expr | None, Callable[[Model], float]]
 
 _MOST_DEBATED = 3
+_MOST_COMPUTED = 10
 _TOLERANCE = 1e-8
 
 
@@ -48,7 +49,7 @@ def _conventions(report: Report) -> Iterator[Convention]:
     model, found = report.model, _generation(report)
     invasion = invasion_of(model)
 
-    def value(other: Model, power: int = 1, **split: object) -> float:
+    def value(other: Model, power: int = 1, split: dict[str, Any] | None = None) -> float:
         return invasion_of(other.replace(**split) if split else other).value ** power
 
     yield "", found.r0, value
@@ -69,11 +70,11 @@ def _conventions(report: Report) -> Iterator[Convention]:
             for state, term, counted in chosen:
                 new[state.name] = new.get(state.name, 0) + (-term if counted else term)
             split = {"infected": found.infected, "new_infections": new}
-            other = attempt(lambda split=split: next_generation(model.replace(**split))).value  # type: ignore[misc]
+            other = attempt(partial(next_generation, model.replace(**split))).value
             if other and all(other.assumptions.values()):
                 terms = ", ".join(f"{term} in {state}'" for state, term, _ in chosen)
                 note = f"It puts {terms} on the other side of the split into F and V."
-                yield note, other.r0, partial(value, **split)
+                yield note, other.r0, partial(value, split=split)
 
 
 def judge_value(digits: str, report: Report) -> Iterator[Evidence]:
@@ -92,34 +93,16 @@ def judge_formula(
     claimed = at_disease_free(written, found)
     evaluate = Evaluator([claimed], symbols)
 
-    def mismatch(
-        formula: sp.Expr | None, value: Callable[[Model], float]
-    ) -> tuple[Array, float] | None:
-        derived = None if formula is None else Evaluator([formula], symbols)
-        for case in islice(setting.cases(), 200 if derived else 8):
-            true = (
-                derived(case)[0]
-                if derived
-                else attempt(partial(value, setting.model_at(case))).value
-            )
-            if derived and not true >= 0:
-                continue
-            differs = true is not None and not np.isclose(evaluate(case)[0], true, _TOLERANCE, 0)
-            if differs and (not derived or _is_real(setting, case, true, value)):
-                return case, true
-        return None
-
     misses = []
     for note, formula, value in _conventions(report):
         if sp.Tuple(*setting.whole.rhs).has(*SWITCHES):
             formula = None  # ours is that of one branch
-        if miss := mismatch(formula, value):
+        if miss := _mismatch(evaluate, formula, value, setting):
             misses.append(miss)
             continue
-        pair = (setting.reduce(claimed), formula and setting.reduce(formula))
         if (
             formula is not None
-            and attempt(lambda pair=pair: _same(*pair, setting.domain()), seconds).value
+            and attempt(partial(_same, claimed, formula, setting), seconds).value
         ):
             yield exact(f"It equals the derived R0 {setting.scope}. {note}".strip(), not miss)
         else:
@@ -145,20 +128,34 @@ def judge_formula(
         yield remark("The two lie on opposite sides of 1, so the conclusion changes.")
 
 
-def _is_real(setting: Setting, case: Array, true: float, value: Callable[[Model], float]) -> bool:
-    """Confirm the derived formula's value numerically: it may hold on one branch only."""
-    again = attempt(partial(value, setting.model_at(case))).value
-    return again is not None and bool(np.isclose(again, true, 1e-6, 0))
+def _mismatch(
+    claimed: Evaluator, formula: sp.Expr | None, value: Callable[[Model], float], setting: Setting
+) -> tuple[Array, float] | None:
+    """Return a case and its R0 where the claim differs. Our formula only screens the cases."""
+    screen = None if formula is None else Evaluator([formula], list(setting.values))
+    suspects = (
+        case
+        for case in setting.cases(count=200)
+        if screen is None or not np.isclose(claimed(case)[0], screen(case)[0], _TOLERANCE, 0)
+    )
+    for case in islice(suspects, _MOST_COMPUTED):
+        true = attempt(partial(value, setting.model_at(case))).value
+        if true is not None and not np.isclose(claimed(case)[0], true, _TOLERANCE, 0):
+            return case, true
+    return None
 
 
-def _same(claimed: sp.Expr, derived: sp.Expr, domain: Domain) -> bool:
+def _same(claimed: sp.Expr, derived: sp.Expr, setting: Setting) -> bool:
+    claimed, derived = setting.reduce(claimed), setting.reduce(derived)
     largest = [x for x in sp.Mul.make_args(claimed) if isinstance(x, sp.Max)]
-    if len(largest) == 1 and prove_positive(claimed / largest[0], domain):
+    if len(largest) == 1 and prove_positive(claimed / largest[0], setting.domain()):
         claimed = sp.Max(*(claimed / largest[0] * x for x in largest[0].args), evaluate=False)
     if isinstance(claimed, sp.Max) and isinstance(derived, sp.Max):
-        matches = np.array([[_same(a, b, domain) for a in claimed.args] for b in derived.args])
+        matches = np.array([[_same(a, b, setting) for a in claimed.args] for b in derived.args])
         return bool(matches.any(axis=0).all() and matches.any(axis=1).all())
-    # Both are positive where they were sampled, and squares are free of the outer root.
-    if derived.as_coeff_Mul()[1].is_Pow and same_formula(claimed**2, derived**2):
+    if same_formula(claimed, derived):
         return True
-    return bool(same_formula(claimed, derived))
+    # Squares are free of an outer root, but equal squares leave the sign open.
+    factors = [x for x in sp.Mul.make_args(claimed) if x.as_base_exp()[1] != sp.S.Half]
+    is_positive = prove_positive(sp.Mul(*factors), setting.domain())
+    return bool(is_positive and same_formula(claimed**2, derived**2))

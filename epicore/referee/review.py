@@ -36,7 +36,7 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
     Parameters
     ----------
     seconds
-        The processor time for one symbolic step; all together get three times as much, and each
+        The processor time for one symbolic step; all together get 2.5 times as much, and each
         claim has a budget of its own. A step that runs out gives way to a numerical result, and
         the report says so.
 
@@ -58,16 +58,16 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
     found = generation.value
     setting = clock.guard(partial(Setting, model, found.ties if found else {})).value
     setting = setting or Setting(model, model.exact_parameters)
+    proofs = {
+        "positivity": guarantees.positivity(setting, clock),
+        "boundedness": guarantees.boundedness(setting, clock),
+    }
 
     search = clock.guard(partial(find_equilibria, model, seconds))
     steady = describe(model, search.value.points, 2 * seconds) if search.value else []
     branching: Outcome[Bifurcation] = (
         clock.guard(partial(bifurcation, model)) if found else Outcome()
     )
-    proofs = {
-        "positivity": guarantees.positivity(setting, clock),
-        "boundedness": guarantees.boundedness(setting, clock),
-    }
     if steady:
         options = clock.run(lambda: symbolic_equilibria(setting.whole), share=0.5)
         steady = [with_formulas(model, point, options.value or ()) for point in steady]

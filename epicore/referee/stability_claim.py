@@ -1,6 +1,6 @@
 """An author's condition for an equilibrium to exist, or to be stable or unstable."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -93,7 +93,7 @@ def _global(subject: Subject, case: Array) -> Finding:
     return np.allclose(end, point, 1e-3, 1e-6 * (point.max() or 1)) or None, ""
 
 
-_TESTS = {
+_TESTS: dict[str, Callable[[Subject, Array], Finding]] = {
     "exists_when": _exists,
     "stable_when": _local,
     "unstable_when": partial(_local, wanted=False),

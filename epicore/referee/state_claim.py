@@ -19,8 +19,6 @@ _TOLERANCE = 1e-7
 def judge_state(subject: Subject) -> Iterator[Evidence]:
     """Put the levels into the equations or, if some are missing, compare them with ours."""
     scope, state = subject.setting.scope, subject.explicit
-    if state and not subject.is_of_its_kind(lambda x: state[x] != 0):
-        state = None
     if state and (solved := attempt(partial(subject.is_equilibrium, state), subject.seconds).value):
         yield exact(f"Every equation is zero there, {scope}.", solved)
     elif subject.entry.digits:

@@ -47,7 +47,10 @@ class Steady:
 
 def describe(model: Model, points: Sequence[Equilibrium], seconds: float) -> list[Steady]:
     """Name the equilibria, and work out what a delay or a fractional order does to each."""
-    kinds = [{None: "equilibrium", (): "disease-free"}.get(p.infected, "endemic") for p in points]
+    kinds = [
+        "equilibrium" if p.infected is None else "endemic" if p.infected else "disease-free"
+        for p in points
+    ]
     found, seen = [], Counter[str]()
     for kind, point in zip(kinds, points, strict=True):
         seen[kind] += 1

@@ -59,7 +59,8 @@ class Subject:
             known = {x: level for x, level in state.items() if not level.has(*self.dynamics.states)}
             state = {x: level.xreplace(known) for x, level in state.items()}
         complete = all(x in state and not state[x].has(*self.dynamics.states) for x in self.core)
-        return {x: state[x] for x in self.core} if complete else None
+        fits = complete and self.is_of_its_kind(lambda x: state[x] != 0)
+        return {x: state[x] for x in self.core} if fits else None
 
     def is_equilibrium(self, state: Formulas) -> bool:
         """Say whether every rate cancels exactly."""
@@ -113,7 +114,7 @@ class Subject:
 
         ``backward_first`` begins just below a backward bifurcation, if the model can have one.
         """
-        deadline = processor_time() + self.seconds
+        deadline = processor_time() + self.seconds / 2
         cases = list(self.setting.cases(condition, _MOST_CASES))
         manifold, r0 = self.report.manifold, self.found and self.found.r0
         if backward_first and manifold and r0 is not None and cases:

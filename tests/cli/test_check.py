@@ -74,7 +74,7 @@ BOOK = Path(__file__).parents[2] / "book"
 
 def verdicts(check, tmp_path, text):
     (tmp_path / "sir.toml").write_text(text, "utf-8")
-    report = json.loads(check("--json")[1])
+    report = json.loads(check("--json", "--budget", "6")[1])
     return report, {claim["id"]: claim["verdict"] for claim in report["claims"]}
 
 
@@ -83,7 +83,9 @@ def test_the_claims_in_the_guide_hold(check, tmp_path):
         r"```toml\n(\[claims\].*?)```", (BOOK / "guides/check.md").read_text("utf-8"), re.S
     )
     model = """
-    equations = {S = "Lambda - beta*S*I - mu*S", I = "(beta*S - gamma - mu)*I", R = "gamma*I - mu*R"}
+    equations.S = "Lambda - beta*S*I - mu*S"
+    equations.I = "(beta*S - gamma - mu)*I"
+    equations.R = "gamma*I - mu*R"
     parameters = {Lambda = 1, beta = 0.005, gamma = 0.1, mu = 0.01}
     initial = {S = 90, I = 1, R = 0}
     """

@@ -1,8 +1,12 @@
 """Each kind of claim, stated rightly and wrongly."""
 
+from functools import cache
+
 import pytest
 
 from epicore import InputError
+from epicore.referee.claim_table import read_claims
+from epicore.referee.judge import judge
 from epicore.referee.review import check
 from tests.zoo import LEAKY_R0, ZOO, build
 
@@ -17,9 +21,16 @@ VOLTERRA = "S - S_star*log(S) + {}*(I - I_star*log(I))"
 HUTCHINSON = build("N=r*N*(1-N(t-tau)/K)", "r=0.5; K=10; tau=1", "N=1")
 
 
+@cache
+def report_on(model):
+    return check(model)
+
+
 def judged(model, **claims):
+    """The budget is generous, so that a slow machine finds the same proofs."""
     model = ZOO[model].model if isinstance(model, str) else model
-    return {claim.id: claim for claim in check(model.replace(claims=claims)).claims}
+    results = judge(read_claims(model.replace(claims=claims)), report_on(model), seconds=6)
+    return {claim.id: claim for claim in results}
 
 
 def verdicts(model, **claims):

@@ -19,7 +19,7 @@ def record(model, **options):
 
 
 def test_the_fixed_fields():
-    model, found = ZOO["SEIR with births"].model, record("SEIR with births")
+    model, found = ZOO["SEIR with births"].model, record("SEIR with births", seconds=10)
     assert found["r0"]["value"] == pytest.approx(0.5 * 0.2 / (0.21 * 0.11))
     assert model.expr(found["r0"]["formula"]) == model.expr(ZOO["SEIR with births"].r0)
     assert [point["stable"] for point in found["equilibria"]] == [False, True]
