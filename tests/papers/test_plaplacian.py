@@ -27,11 +27,16 @@ def test_a_small_ripple_decays_as_the_linearisation_says():
     assert time_to_fall(t, away, 0.01) == pytest.approx(np.log(10) / (0.1 * np.pi**2), rel=0.02)
 
 
-@pytest.mark.parametrize("p", [2, 10])
-def test_arrival_times_do_not_depend_on_the_grid(p):
+def test_the_settling_time_agrees_with_finite_elements_where_the_distance_lingers():
+    assert time_to_fall(*ripple(PAPER, 10, 1, 96), 0.01) == pytest.approx(50.16, rel=0.005)
+
+
+@pytest.mark.parametrize("height", [5, 0.05])
+@pytest.mark.parametrize("p", [2, 5, 10])
+def test_arrival_times_do_not_depend_on_the_grid(p, height):
     finer = PAPER.altered(assumed={"front.cells": 160})
-    expected = arrival(finer, front(finer, p, 5))
-    assert arrival(PAPER, front(PAPER, p, 5)) == pytest.approx(expected, rel=0.01)
+    expected = arrival(finer, front(finer, p, height))
+    assert arrival(PAPER, front(PAPER, p, height)) == pytest.approx(expected, rel=0.01)
 
 
 def test_time_to_fall_takes_the_last_crossing():

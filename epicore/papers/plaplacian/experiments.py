@@ -64,14 +64,14 @@ def outbreak(paper: Paper, away: Array, height: float) -> dict[str, Field]:
 
 
 @lru_cache(maxsize=16)
-def figure_run(paper: Paper, number: int, local: bool, model: str = "model") -> SpatialSolution:
+def figure_run(paper: Paper, number: int, local: bool) -> SpatialSolution:
     """One of Figures 2 to 5, from the printed start or from a `local` outbreak."""
     figure, square = paper.printed[f"figures.{number}"], paper.assumed["square"]
     grid = Grid((square["cells"],) * 2, (square["side"],) * 2)
     away = np.hypot(*(x - square["side"] / 2 for x in grid.centres))
     initial = outbreak(paper, away, paper.assumed["outbreak.height"]) if local else {}
     t = np.union1d(np.arange(0.0, 100, 2), np.linspace(0, square["horizon"][figure["set"]], 61))
-    return solve(paper, with_set(paper, figure["set"], model), t, grid, figure["p"], initial)
+    return solve(paper, with_set(paper, figure["set"]), t, grid, figure["p"], initial)
 
 
 @lru_cache(maxsize=64)
@@ -80,7 +80,8 @@ def ripple(paper: Paper, p: float, height: float, cells: int) -> tuple[Array, Ar
     grid, state = Grid((cells,), (1,)), equilibrium(paper, "high")
     initial: dict[str, Field] = dict(zip(paper.model.states, state, strict=True))
     initial["I"] = state[1] + height * np.cos(np.pi * grid.centres[0])
-    t = np.r_[0, np.geomspace(1e-12, 1e-2, 60)[:-1], np.geomspace(1e-2, 100, 160)]
+    # The distance oscillates as it falls, so late times need even spacing to place a crossing.
+    t = np.union1d(np.geomspace(1e-12, 1, 150), np.linspace(0, 100, 1001))
     return t, distance(solve(paper, with_set(paper, "high"), t, grid, p, initial), state)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import sympy as sp
 
 from epicore.analysis.domain import Domain
@@ -21,7 +20,7 @@ from epicore.claims import (
     refutation,
     remark,
 )
-from epicore.papers.plaplacian.experiments import figure_run, with_set
+from epicore.papers.plaplacian.experiments import with_set
 from epicore.papers.plaplacian.source import chapter
 
 S, I, R, N, MU, ETA = sp.symbols("S I R N mu eta")
@@ -41,15 +40,14 @@ def two_readings_of_the_population(paper: Paper) -> Iterator[Evidence]:
     balance = fixed.derivative(TOTAL).xreplace(fixed.exact_parameters | {I: 0, R: 0})
     (limit,) = sp.solve(balance, S)
     difference = sp.Matrix(varying.rhs) - sp.Matrix(fixed.rhs)
-    gap = np.abs(figure_run(paper, 4, True, "varying").y - figure_run(paper, 4, True).y).max()
     yield refutation(
         "The field Φ has births μ(S + I + R), while (3.2) to (3.16) treat N as a constant. These "
         f"are different models. For Figures 2 and 3 a constant N = {fixed.parameters['N']:g} gives "
         f"a population that tends to {float(limit):.5g}; under Φ it dies out. The paper's analysis "
         "is right for constant N, so Φ should begin with μN.",
         counterexample(
-            f"Under Φ the total has the constant growth rate {growth}, so it tends to 0 and not "
-            "to μN/η.",
+            f"Diffusion moves people without changing their number. Under Φ that number has the "
+            f"growth rate {growth} exactly, so it tends to 0 from every start.",
             paper.printed["sets.low.values"],
             hypotheses={
                 "N is the initial total": TOTAL.xreplace(fixed.exact_initial)
@@ -67,9 +65,8 @@ def two_readings_of_the_population(paper: Paper) -> Iterator[Evidence]:
             0,
         ),
         remark(
-            "From a local outbreak even μ = η is not enough, because Δ_p of a sum is not the sum "
-            f"of the Δ_p. For Figure 4 the two readings then differ by up to {gap:.2f} in density.",
-            values={"gap_from_outbreak": gap},
+            "From an uneven start even μ = η is not enough if p > 2. Slopes of 2, −1 and −1 leave "
+            "S + I + R flat, but their fluxes do not cancel, so the total does not stay at N."
         ),
         instead="They agree if μ = η and the start is uniform with total N, as in Figures 4 and 5",
     )
@@ -84,8 +81,6 @@ def solution_space(paper: Paper) -> Iterator[Evidence]:
     model, edge = paper.model, paper.formula("space.boundary_value")
     rest = dict(zip(model.state_symbols, paper.formula("disease_free.state"), strict=True))
     rates = [sp.cancel(rate.xreplace(rest)) for rate in model.rhs]
-    x, p = sp.Symbol("x"), sp.Symbol("p", positive=True) + 2
-    slope = rest[S].diff(x)
     level = rest[S].xreplace(model.exact_parameters)
     yield correction(
         "The solution is placed in W₀¹˒ᵖ, whose members vanish on the boundary. That space "
@@ -94,12 +89,9 @@ def solution_space(paper: Paper) -> Iterator[Evidence]:
         "from other work, and we do not check them.",
         counterexample(
             f"The disease-free state is itself a solution, with S = {float(level):g} on the "
-            "boundary at all times.",
+            "boundary at all times. It is uniform, so it has no flux.",
             {state: value.xreplace(model.exact_parameters) for state, value in rest.items()},
-            hypotheses={
-                "the reaction vanishes": not any(rates),
-                "there is no flux, inside or at the boundary": abs(slope) ** (p - 2) * slope == 0,
-            },
+            hypotheses={"the reaction vanishes": not any(rates)},
             conclusion_holds=level == edge,
         ),
         exact(

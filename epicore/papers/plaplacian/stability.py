@@ -4,16 +4,13 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.invariance import check_positivity
-from epicore.analysis.signs import prove_nonnegative, prove_positive
-from epicore.claims import Evidence, Paper, cross_check, exact, identity, remark, slip, theorem
+from epicore.claims import Evidence, Paper, cross_check, gap, identity, remark, slip
+from epicore.papers.plaplacian.convergence import converges
 from epicore.papers.plaplacian.experiments import balance
-from epicore.papers.plaplacian.functional import coefficients, integrand
+from epicore.papers.plaplacian.functional import integrand
 from epicore.papers.plaplacian.source import chapter
 
-S, I, R, BETA, ETA = sp.symbols("S I R beta eta")
+S, I, ETA = sp.symbols("S I eta")
 
 
 @chapter.claim(
@@ -32,15 +29,20 @@ def endemic_derivative(paper: Paper) -> Iterator[Evidence]:
 @chapter.claim(
     "eq-3.10",
     where="Equation (3.10)",
-    statement="The functional (3.9) changes at the rate (3.10), and for R₀ > 1 every positive "
-    "solution tends to E*.",
+    statement="The functional (3.9) changes at the rate (3.10), and for R₀ > 1 the state "
+    "E* is stable and attracts every positive solution.",
 )
 def endemic_functional(paper: Paper) -> Iterator[Evidence]:
     yield from _global_stability(paper, "endemic", "(3.10)", "high")
+    yield gap(
+        "Section 3.1 ends once (3.10) shows that the functional never rises. Global stability "
+        "needs a further step, because (3.10) vanishes whenever S = S* and I is uniform, at any "
+        "level. It also needs R₀ > 1 and some infected at the start. The result holds: we prove "
+        "convergence in mean square from every bounded start with S and I bounded away from 0."
+    )
     yield remark(
-        "Positive means that S and I start continuous and above 0 on the closed domain. With no "
-        "infected at all, E* is never reached. If they are absent from only a part of it, as in "
-        "our local outbreaks, the functional is infinite and the proof does not apply."
+        "If the infected are absent from a part of the domain, as in our local outbreaks, the "
+        "functional is infinite and the proof does not apply. We do not prove uniform convergence."
     )
 
 
@@ -53,7 +55,8 @@ def disease_free_relation(paper: Paper) -> Iterator[Evidence]:
     yield identity("The left side is the birth term.", paper.formula("disease_free.left"), births)
     yield slip(
         "(3.13) is printed as μN = βS_f. Births balance deaths at the disease-free state, so it "
-        "should read μN = ηS_f. Equation (3.14) follows from the right form and is unaffected.",
+        "should read μN = ηS_f. The slip may be the transcription's: (3.14) follows from the "
+        "right form.",
         paper.formula("disease_free.right"),
         ETA * level,
         births,
@@ -79,16 +82,20 @@ def disease_free_derivative(paper: Paper) -> Iterator[Evidence]:
 @chapter.claim(
     "eq-3.16",
     where="Equation (3.16)",
-    statement="The functional (3.15) changes at the rate (3.16), and for R₀ ≤ 1 every positive "
-    "solution tends to the disease-free state.",
+    statement="The functional (3.15) changes at the rate (3.16), and for R₀ ≤ 1 the "
+    "disease-free state is stable and attracts every positive solution.",
 )
 def disease_free_functional(paper: Paper) -> Iterator[Evidence]:
     yield from _global_stability(paper, "disease_free", "(3.16)", "low")
+    yield gap(
+        "Section 3.2 ends once (3.16) shows that the functional never rises. Global stability "
+        "needs a further step, because at R₀ = 1 the derivative vanishes whenever S = S_f, "
+        "whatever I is. The result holds, R₀ = 1 included: we prove convergence in mean square."
+    )
 
 
 def _global_stability(paper: Paper, name: str, label: str, values: str) -> Iterator[Evidence]:
-    model, function = paper.model, paper.formula(f"{name}.function")
-    derived = integrand(model, function)
+    derived = integrand(paper.model, paper.formula(f"{name}.function"))
     yield identity(
         f"{label} is the integrand that Lemma 2.1 gives, for every p.",
         paper.formula(f"{name}.integrand"),
@@ -102,60 +109,4 @@ def _global_stability(paper: Paper, name: str, label: str, values: str) -> Itera
         fine.mismatch < min(fine.diffusion_share / 50, coarse.mismatch / 3),
         values={"mismatch": fine.mismatch, "mismatch_coarse": coarse.mismatch},
     )
-    level, infected, removed = paper.formula(f"{name}.state")
-    domain = Domain.of([*model.parameters, S, I, "p", *coefficients(3)], "R G_S G_I")
-    domain = assume(domain, paper.formula(f"{name}.when"), "N")
-    reaction = model.derivative(function)
-    margins = [-reaction - ETA * (S - level) ** 2 / S, reaction - derived]
-    yield theorem(
-        "LaSalle's principle",
-        "every limit of a solution has S at its equilibrium level everywhere and at all times, "
-        "which leaves only the equilibrium. The paper stops at the sign of the derivative.",
-        _compact_orbits(paper),
-        exact(
-            "The function is least at the equilibrium, and rises with S or I away from it.",
-            _least_at(function, {S: level, I: infected}, domain),
-        ),
-        exact(
-            "The integrand is at most −η(S − S̄)²/S, where S̄ is the equilibrium level.",
-            all(prove_nonnegative(margin, domain) for margin in margins),
-        ),
-        identity(
-            "If S stays at S̄, its equation reads 0 = −βS̄(I − Ī), so I is at its level too.",
-            model.rhs[0].subs(S, level),
-            -BETA * level * (I - infected),
-        ),
-        identity(
-            "R then relaxes to its level at the rate η.",
-            model.rhs[2].subs(I, infected),
-            -ETA * (R - removed),
-        ),
-    )
-
-
-def _least_at(function: sp.Expr, point: dict[sp.Symbol, sp.Expr], domain: Domain) -> bool:
-    """Each slope has the sign of x − level; where the level is 0 it is positive."""
-    ratios = (function.diff(x) / (x - level if level != 0 else 1) for x, level in point.items())
-    return all(prove_positive(sp.cancel(ratio), domain) for ratio in ratios)
-
-
-def _compact_orbits(paper: Paper) -> Evidence:
-    model = paper.model
-    domain = Domain.of(model.parameters, model.states)
-    susceptible, infected, _ = model.rhs
-    births = susceptible.subs({S: 0, I: 0, R: 0})
-    slacks = [
-        births - ETA * S - susceptible,
-        births - ETA * (S + I + R) - sp.Add(*model.rhs),
-        BETA * S * I - infected,
-    ]
-    return theorem(
-        "Comparison principle, with Alikakos's uniform bound and DiBenedetto's Hölder estimate",
-        "for κ_i > 0 a solution stays bounded and equicontinuous, so it has uniform limits.",
-        exact("No density can turn negative.", check_positivity(model, domain).holds),
-        exact(
-            "S is bounded, so is the whole population's integral, and I grows at most at the "
-            "rate βS.",
-            all(prove_nonnegative(slack, domain) for slack in slacks),
-        ),
-    )
+    yield converges(paper, name)
