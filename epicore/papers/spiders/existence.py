@@ -7,7 +7,7 @@ import sympy as sp
 
 from epicore.analysis.domain import Domain
 from epicore.analysis.signs import is_defined, prove_nonnegative, prove_positive
-from epicore.claims import Evidence, Paper, cross_check, exact, identity, remark, theorem
+from epicore.claims import Evidence, Paper, cross_check, exact, gap, identity, remark, theorem
 from epicore.model import TIME
 from epicore.papers.spiders.orbits import (
     LOSSES,
@@ -53,9 +53,15 @@ def global_solution(paper: Paper) -> Iterator[Evidence]:
         ),
     )
     yield exact(
-        "A spray multiplies each population by a constant. Section 3.2.1 assumes these positive, "
-        "that is hq < α and h(1 − q) < α, and the theorem needs it.",
+        "A spray multiplies each population by a constant. Section 3.2.1 assumes that the spray's "
+        "map Θ is positive, which means hq < α and h(1 − q) < α.",
         not any(share.has(*model.state_symbols) for share in survivals(model)),
+    )
+    yield gap(
+        "The proof of Theorem 3.1 calls solutions bounded, without an argument. They need not be "
+        "bounded for all time: if spiders are scarce and sprays rare, the pests grow without "
+        "limit. A bound on each finite interval is enough, and follows from V′ ≤ (r + e)V for "
+        "V = kx₁ + x₂ + kx₃. The theorem stands."
     )
     yield _unbounded(paper, growth)
 
@@ -71,8 +77,7 @@ def _unbounded(paper: Paper, growth: list[sp.Expr]) -> Evidence:
     factor = (survivals(model)[2] * sp.exp(least * TAU)).xreplace(values)
     slacks = [-wood.xreplace({X1: values[W]}), -spiders, pests - least]
     return cross_check(
-        "The proof calls solutions bounded, without an argument. That is so on each finite "
-        "interval, which is all it needs, but not for all time: with "
+        "Solutions can be unbounded: with "
         f"a = {model.parameters['a']:g}, τ = {values[TAU]}, x₁(0) ≤ W and x₂(0) ≤ {few}, the "
         f"pests grow at least {float(factor):.2f}-fold in every period.",
         all(prove_nonnegative(slack, box) for slack in slacks) and factor > 1,

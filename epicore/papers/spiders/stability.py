@@ -11,6 +11,7 @@ from epicore.analysis.signs import prove_positive
 from epicore.claims import (
     Evidence,
     Paper,
+    correction,
     counterexample,
     cross_check,
     exact,
@@ -101,11 +102,12 @@ def stability_window(paper: Paper) -> Iterator[Evidence]:
     wood, spiders, pests = (in_losses(model, bound) for bound in paper.formula("window.bounds"))
     bound = float(paper.formula("window.bounds")[1].xreplace(short_lived.exact_parameters))
     starving = assume(admissible(model), A >= K * C * W, "a")
-    yield refutation(
-        "The window (3.13) rests on dividing an inequality by kcW − a, which may be negative "
-        "or zero. If kcW < a the printed window is empty, yet the solution is exponentially stable "
-        "between its other two bounds. The theorem is right for kcW > a; for kcW ≤ a the first "
-        "entry of the minimum should be dropped.",
+    yield correction(
+        "Theorem 3.3 needs kcW > a, which the thesis does not assume: the window (3.13) comes from "
+        "dividing an inequality by kcW − a. Write it as τ₁ < τ < min(τ₂, τ₃). If kcW < a then τ₂ "
+        "is negative and the window is empty, yet the solution is exponentially stable for "
+        "τ₁ < τ < τ₃. The multipliers in the proof are right, and so is the theorem once τ₂ is "
+        "dropped for kcW ≤ a.",
         _against(
             paper,
             "wood_only",
@@ -130,8 +132,8 @@ def stability_window(paper: Paper) -> Iterator[Evidence]:
             prove_positive(-logs[1], starving) is not None,
         ),
         agrees_with_shooting(paper, "wood_only", short_lived),
-        instead="With (3.13) written as τ₁ < τ < min(τ₂, τ₃), the solution is exponentially stable "
-        "if and only if τ₁ < τ < τ₃ and, where kcW > a, τ < τ₂",
+        printed="τ₁ < τ < min(τ₂, τ₃)",
+        right="τ₁ < τ < min(τ₂, τ₃) if kcW > a, and τ₁ < τ < τ₃ if kcW ≤ a",
         values={
             f"tau_{i}": value.xreplace(model.exact_parameters)
             for i, value in enumerate(paper.formula("window.bounds"), 1)
@@ -149,8 +151,8 @@ def _neutral(paper: Paper, name: str, number: str) -> Evidence:
         f"Theorem {number} calls the {ORBITS[name]} solution unconditionally unstable. Its proof "
         "finds a multiplier equal to 1, which rules out exponential stability but does not give "
         "instability. When the other two multipliers are below 1, solutions that start nearby "
-        "stay nearby for ever, as Theorem 3.4 says of the pests alone. The theorem holds with "
-        "“never asymptotically stable” in place of “unstable”.",
+        "stay nearby for ever, and that is stability in the thesis's own sense (Definitions 1.12 "
+        "and 1.13). If “not exponentially stable” was meant, the theorem and its proof stand.",
         _against(
             paper,
             name,
@@ -173,8 +175,8 @@ def _neutral(paper: Paper, name: str, number: str) -> Evidence:
             drift < 10 * size,
             values={"drift": drift},
         ),
-        instead="It is never asymptotically stable. It is stable if the other two multipliers are "
-        "below 1, and unstable if either exceeds 1",
+        instead="The solution is never asymptotically stable. It is stable if the other two "
+        "multipliers are below 1, and unstable if either exceeds 1",
     )
 
 
