@@ -13,6 +13,8 @@ from epicore.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+_CELL = 'style="padding: 0.2em 0.8em; text-align: right"'
+
 
 @dataclass(frozen=True)
 class Switch:
@@ -116,11 +118,13 @@ class Solution:
     def _repr_html_(self) -> str:
         rows = "".join(
             f"<tr><th>{html.escape(name)}</th>"
-            + "".join(f"<td>{x:.6g}</td>" for x in (c[0], c[-1], c.min(), c.max()))
+            + "".join(f"<td {_CELL}>{x:.6g}</td>" for x in (c[0], c[-1], c.min(), c.max()))
             + "</tr>"
             for name, c in ((name, self[name]) for name in self.columns)
         )
-        head = "".join(f"<th>{x}</th>" for x in ("curve", "first", "last", "least", "greatest"))
+        head = "".join(
+            f"<th {_CELL}>{x}</th>" for x in ("curve", "first", "last", "least", "greatest")
+        )
         return (
             f'<table class="dataframe"><caption>Solution at {self._extent()}</caption>'
             f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"

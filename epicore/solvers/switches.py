@@ -91,7 +91,7 @@ def schedules(
 def checked_changes(model: Model, changes: Changes) -> list[tuple[float, Values]]:
     """Return the changes as pairs, in order of time."""
     try:
-        given = changes.items() if isinstance(changes, Mapping) else changes
+        given = changes.items() if isinstance(changes, Mapping) else changes or ()
         pairs = [(time, values) for time, values in given]
     except (TypeError, ValueError):
         raise InputError('Give changes as {time: {"name": value}}, or as such pairs.') from None
