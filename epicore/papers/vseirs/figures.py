@@ -29,7 +29,7 @@ def time_course(paper: Paper, number: int) -> Figure:
         late.set(ylim=(0, 2.5 * max(found.endemic.values())))
     else:
         late.set(yscale="log", ylim=(0.1, 1e5))
-    late.set(title="The long run", xlabel=_TIME, xlim=(0, end))
+    late.set(title="The long run", xlabel=_TIME, ylabel="people", xlim=(0, end))
     late.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
