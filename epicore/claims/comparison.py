@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from epicore.analysis.rational import vanishes
 from epicore.errors import InputError
 from epicore.model.expression import exact
 
@@ -41,6 +42,9 @@ def _vanishes(difference: sp.Expr) -> bool | None:
     if _nonzero_somewhere(difference):
         return False
     if difference.is_rational_function():
+        with suppress(ZeroDivisionError):  # FLINT confirms a long identity far sooner than SymPy
+            if vanishes(difference):
+                return True
         numerator = sp.numer(sp.together(difference))
         symbols = sorted(numerator.free_symbols, key=str)
         with suppress(ValueError):  # irrational coefficients may hide a zero, so they go on
