@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from epicore.analysis.next_generation import next_generation
-from epicore.claims import Evidence, Paper, correction, cross_check, measured, number, remark
+from epicore.claims import Evidence, Paper, correction, cross_check, gap, measured, number
 from epicore.papers.seiar.derivation import derive
 from epicore.papers.seiar.readings import OUR_START
 from epicore.papers.seiar.scenarios import Scenario, figure_run, run
@@ -27,6 +27,10 @@ def r0_has_the_printed_value(paper: Paper) -> Iterator[Evidence]:
         "Formula (4.6), in exact arithmetic, agrees to ten digits.",
         math.isclose(formula.xreplace(paper.model.exact_parameters), value, rel_tol=1e-10),
     )
+    yield gap(
+        "Section 4.1.5.2 calls α the proportion of symptomatic cases. In Table 4.1 and in the "
+        "equations it is that of asymptomatic cases, and the printed R₀ follows from those."
+    )
 
 
 @chapter.claim(
@@ -43,25 +47,22 @@ def recovery_rate_is_the_tables(paper: Paper) -> Iterator[Evidence]:
     yield correction(
         f"The text gives γ_p = {text_rate} and Table 4.4 gives {table_rate:g}. The computations "
         f"used the table's value: it gives the printed R₀ = {r0} and {table_deaths:,.0f} deaths, "
-        f"where the text's gives R₀ = {text_r0:.3f} and {text_deaths:,.0f} deaths. The theorems do "
-        "not depend on it.",
+        f"where the text's gives R₀ = {text_r0:.3f} and {text_deaths:,.0f} deaths. A case is "
+        f"infectious for {24 / table_rate:.0f} hours by the table and {1 / float(text_rate):.1f} "
+        "days by the text, so the text's value may be the one that the data gave. The theorems "
+        "do not depend on it.",
         number("The text's rate gives the printed R₀.", r0, text_r0, name="r0_with_text_rate"),
         number("The table's rate gives the printed R₀.", r0, table_r0, name="r0_with_table_rate"),
         printed=f"γ_p = {text_rate}",
         right=f"γ_p = {table_rate:g}, as used",
-    )
-    yield remark(
-        f"The table's rate means that a symptomatic case is infectious for {24 / table_rate:.0f} "
-        f"hours, and the text's for {1 / float(text_rate):.1f} days. So the text's may be the one "
-        "that the data gave."
     )
 
 
 @chapter.claim(
     "mortality",
     where="Section 4.1.5.2",
-    statement="370 deaths a day give a rate of 0.0027 and about 10⁵ deaths; a third of that "
-    "rate roughly matches the recorded toll.",
+    statement="The data give 370 deaths a day. The rate 0.0027 taken from them gives about 10⁵ "
+    "deaths, and a third of it roughly matches the recorded toll.",
 )
 def mortality_follows_the_data(paper: Paper) -> Iterator[Evidence]:
     data = paper.printed["data"]
@@ -73,7 +74,12 @@ def mortality_follows_the_data(paper: Paper) -> Iterator[Evidence]:
         daily,
         name="daily_deaths",
     )
-    yield number("The printed rate is 1/370.", data["death_rate"], 1 / daily, name="death_rate")
+    yield number(
+        "The printed rate is the reciprocal of that.",
+        data["death_rate"],
+        1 / daily,
+        name="death_rate",
+    )
     losses = run(paper.model.with_values(mu=data["death_rate"]), Scenario()).deaths
     yield number(
         f"With that rate as μ, {losses:,.0f} die.",
@@ -92,10 +98,12 @@ def mortality_follows_the_data(paper: Paper) -> Iterator[Evidence]:
         assuming=start,
         values={"deaths": toll},
     )
-    yield remark(
-        "1/370 is in days per death, whereas μ is in deaths per case per day. So μ is best read as "
-        "fitted to the toll. The fit sets a whole epidemic without measures against the first "
-        f"{days} days of the recorded one."
+    yield gap(
+        f"The text does not say how {data['daily_deaths']} deaths a day give the rate "
+        f"{data['death_rate']}. It equals 1/{data['daily_deaths']}, which is in days per death, "
+        "whereas μ is in deaths per case per day and needs the number of cases. So μ is best read "
+        f"as fitted: a whole epidemic without measures then kills {toll:,.0f}, against the "
+        f"{data['deaths']:,} recorded in {days} days. The theorems do not depend on it."
     )
 
 
@@ -106,18 +114,18 @@ def mortality_follows_the_data(paper: Paper) -> Iterator[Evidence]:
 )
 def population_hardly_drifts(paper: Paper) -> Iterator[Evidence]:
     year, stated = figure_run(paper, "4.24"), paper.printed["behaviour.drift"]
-    longer = figure_run(paper, "4.24", days=2 * year.scenario.days)
-    drift, twice = (float(abs(r["S"][-1] - r["S"][0])) for r in (year, longer))
-    share = drift / year["S"][0]
+    first, last = year["S"][[0, -1]]
+    drift = abs(last - first)
+    share = drift / first
     yield correction(
         f"The caption gives a variation of around {float(stated):.0f} in a year. We obtain "
-        f"{drift:,.0f}, and {twice:,.0f} in two years. The caption may mean the span of the axis, "
-        "which we cannot see. Either way the population is all but constant, as intended.",
+        f"{drift:,.0f}, from {first:,.0f} to {last:,.0f}. The caption may mean the span of the "
+        "axis, which our copy does not show. Either way the population is all but constant, as "
+        "intended.",
         number("S varies by the stated amount in a year.", stated, drift, name="drift"),
         measured(
             f"S changes by {share:.4%} in the year.",
             share <= paper.assumed["words.identical"],
-            values={"drift_in_two_years": twice},
         ),
         printed=f"around {float(stated):.0f}",
         right=f"{drift:,.0f}",

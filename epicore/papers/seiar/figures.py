@@ -15,7 +15,7 @@ _NOTES = {
     "4.3": ("4.2", "Nine days of early growth bring the outbreak forward by a fortnight."),
     "4.4": ("4.7", "The infected fall far below one person, yet the outbreak returns in full."),
     "4.5": ("4.4", "The two outbreaks have the same height, but not the same date."),
-    "4.6": ("4.2", "It is hidden, since the two runs agree."),
+    "4.6": ("4.2", "The two runs agree, so the dashed line is hidden."),
     "4.7": ("", "Growth is exponential until the susceptibles run short."),
     "4.8": ("4.2", "The decline is a little slower, so the outbreak comes a few days sooner."),
     "4.9": ("4.2", "Births and natural deaths make no visible difference."),
@@ -55,6 +55,12 @@ def describe(scenario: Scenario) -> str:
     return what + ("." if scenario.demography else ", with Λ = d_p = 0.")
 
 
+def _fix_layout(figure: Figure, **margins: float) -> None:
+    """Set the margins once, which halves the time that a figure takes."""
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(**margins)
+
+
 def _frame(axes: Any, run: Run) -> None:
     spans = [(first, last - first) for first, last in run.closures]
     axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color="0.91", zorder=0)
@@ -63,6 +69,7 @@ def _frame(axes: Any, run: Run) -> None:
 
 def _logarithmic(run: Run, behind: Run | None, name: str) -> Figure:
     figure, axes = subplots(size=(7.4, 3.3))
+    _fix_layout(figure, left=0.095, bottom=0.14, right=0.845, top=0.98)
     for state in run.solution.states:
         width = 1.1 if run.scenario.checks else 1.8
         axes.plot(run.solution.t, run[state], color=colour(state), lw=width, label=label(state))
@@ -75,15 +82,13 @@ def _logarithmic(run: Run, behind: Run | None, name: str) -> Figure:
     axes.set_yticks([10.0**power for power in range(lowest, 9, 2)])
     axes.yaxis.set_minor_locator(NullLocator())
     _frame(axes, run)
-    figure.legend(loc="outside right center")
+    figure.legend(loc="center right")
     return figure
 
 
 def _linear(run: Run, behind: Run | None) -> Figure:
     figure, grid = subplots(2, 3, size=(7.4, 3.8), sharex=True)
-    # A fixed layout halves the time that a figure of six panels takes.
-    figure.set_layout_engine(None)
-    figure.subplots_adjust(0.1, 0.13, 0.985, 0.93, wspace=0.36, hspace=0.3)
+    _fix_layout(figure, left=0.1, bottom=0.13, right=0.985, top=0.93, wspace=0.36, hspace=0.3)
     for axes, state in zip(grid.flat, run.solution.states, strict=True):
         heights, title = run[state], label(state)
         if heights.min() > 0.9 * heights.max():

@@ -11,6 +11,8 @@ from epicore.papers.seiar.scenarios import INFECTED, Run
 from epicore.papers.seiar.source import chapter
 
 _UNTIL_NEXT_CHECK = "each lock-down lasts until the next check"
+# What "the infected" may mean.
+_COUNTS = (("I",), ("I", "A"), INFECTED)
 
 
 @chapter.claim(
@@ -23,14 +25,16 @@ def weekly_checks_contain_the_epidemic(paper: Paper) -> Iterator[Evidence]:
     figures, threshold = Figures(paper), paper.printed["policy.threshold"]
     starts = [figures, *other_starts(paper).values()]
     run, single = figures("4.16"), figures("4.19")
-    lowest = min(start("4.16").peak for start in starts)
+    lowest = min(start("4.16", counted=x).peak_count for start in starts for x in _COUNTS)
     ours = f"a start from {OUR_START}"
     yield refutation(
         f"The text says that the infected are kept below the threshold of {threshold}. But a "
-        "lock-down begins only once they exceed it, and without one the epidemic takes off. With "
-        f"weekly checks of I, it reaches {run.peak:.0f}. The epidemic is still contained.",
+        "lock-down begins only once they exceed it, and without one the epidemic takes off. "
+        "Whether the checks count I, I + A or E + I + A, that count reaches "
+        f"{np.floor(lowest):.0f} or more from each of {len(starts)} starts that we tried. "
+        "The epidemic is still contained.",
         measured(
-            f"I stays at or below {threshold} from some start.",
+            f"The count stays at or below {threshold} for some start and some choice of classes.",
             lowest <= threshold,
             values={"peak": run.peak, "lowest_peak": lowest},
         ),
@@ -39,23 +43,24 @@ def weekly_checks_contain_the_epidemic(paper: Paper) -> Iterator[Evidence]:
             run.peak < figures.word("identical") * single.peak,
             assuming=ours,
         ),
-        instead=f"I stays below {np.ceil(run.peak):.0f} for two years",
+        instead=f"with checks of I and {ours}, I stays below {np.ceil(run.peak):.0f}",
     )
-    everyone = figures("4.16", counted=INFECTED)
     yield remark(
-        f"If the checks count E + I + A, that sum overshoots instead, to "
-        f"{everyone.infected_on(everyone.solution.t).max():.0f}, while I alone peaks at "
-        f"{everyone.peak:.1f}."
+        "The statement would hold if the checks counted E + I + A and the text meant I alone, "
+        f"which then peaks at {figures('4.16', counted=INFECTED).peak:.1f}. But the thesis uses "
+        "one word for both, and the exposed show no symptoms."
     )
 
     def orders(start: Figures) -> dict[str, float]:
         return {x: float(np.log10(start("4.19")[x][-1] / start("4.16")[x][-1])) for x in "RD"}
 
     stated, found = paper.printed["policy.orders_fewer"], orders(figures)
+    factor = round(10 ** found["D"], -2)
     yield refutation(
         f"The text has the recovered fall by about {stated['R']} orders of magnitude and the "
-        f"deaths by about {stated['D']}. In this model deaths are a fixed share of recoveries "
-        f"under every policy, so both fall by the same factor: we find {found['D']:.1f} orders. "
+        f"deaths by about {stated['D']}. In this model, counted from zero, deaths are a fixed "
+        "share of recoveries under every policy, apart from the few who are still ill. So both "
+        f"fall by the same factor: with checks of I we find {found['D']:.1f} orders. "
         "The conclusion that the policy saves nearly all lives stands.",
         measured(
             "The two reductions round to the stated orders from some start.",
@@ -72,7 +77,7 @@ def weekly_checks_contain_the_epidemic(paper: Paper) -> Iterator[Evidence]:
             abs(10 ** (found["R"] - found["D"]) - 1) <= figures.word("same"),
             assuming=ours,
         ),
-        instead=f"recoveries and deaths both fall by a factor of about {10 ** found['D']:,.0f}",
+        instead=f"recoveries and deaths both fall by a factor of about {factor:,.0f}",
     )
 
 

@@ -1,10 +1,11 @@
 """No measures, and a single lock-down: what the text says about each figure."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from epicore.claims import Evidence, Paper, correction, exact, measured, remark
+from epicore.claims import Evidence, Paper, correction, exact, gap, measured
 from epicore.papers.seiar.balances import weights
 from epicore.papers.seiar.readings import (
     OUR_START,
@@ -14,7 +15,7 @@ from epicore.papers.seiar.readings import (
     other_starts,
     take_readings,
 )
-from epicore.papers.seiar.scenarios import INFECTED, Run
+from epicore.papers.seiar.scenarios import INFECTED, Run, figure_run
 from epicore.papers.seiar.source import chapter
 
 EARLY = ("4.2", "4.3", "4.4", "4.5", "4.6")
@@ -54,9 +55,9 @@ def _breaks_out(figures: Figures, run: Run) -> Reading:
     )
 
 
-def _deaths_saved(figures: Figures, number: str) -> float:
-    """Compare with no measures after two years, since a second wave can outlast the figure."""
-    return 1 - figures(number, days=730).deaths / figures("4.7", days=730).deaths
+def _deaths_saved(figures: Figures, **changes: Any) -> float:
+    """Compare Figure 4.14 with no measures after two years, since a second wave can be slow."""
+    return 1 - figures("4.14", days=730, **changes).deaths / figures("4.7", days=730).deaths
 
 
 @chapter.claim(
@@ -84,9 +85,13 @@ def early_lock_down_only_delays(paper: Paper) -> Iterator[Evidence]:
         "fall inside it, and an early one holds almost none.",
         weights(paper.model, "SEIA", "-(I + k*A)") is not None,
     )
-    yield remark(
-        "This does not extend to a lock-down near the peak. That of Figure 4.14 cuts the deaths "
-        f"by {_deaths_saved(Figures(paper), '4.14'):.0%}."
+    free, late = figure_run(paper, "4.7"), figure_run(paper, "4.14")
+    ((first, last),) = late.closures
+    saved = _deaths_saved(Figures(paper), lock_down=(free.peak_day, free.peak_day + last - first))
+    yield gap(
+        "The text says that with distancing only the timings differ. That holds for a lock-down "
+        f"well before or well after the peak. One of {last - first:.0f} days that begins at the "
+        f"peak of I cuts the deaths by {saved:.0%}."
     )
 
 
@@ -135,7 +140,7 @@ def peaks_coincide(paper: Paper) -> Iterator[Evidence]:
         run = figures("4.5")
         yield from (_rises_first(run), _curbed(run), _breaks_out(figures, run))
 
-    def gap(figures: Figures, *, as_length: bool) -> float:
+    def apart(figures: Figures, *, as_length: bool) -> float:
         days = []
         for number in ("4.4", "4.5"):
             t1, t2 = paper.printed["figures"][number]["lock_down"]
@@ -144,14 +149,15 @@ def peaks_coincide(paper: Paper) -> Iterator[Evidence]:
 
     yield from take_readings(paper, read)
     starts, close = [Figures(paper), *other_starts(paper).values()], paper.assumed["words.same_day"]
-    by_caption = min(gap(figures, as_length=False) for figures in starts)
-    by_text = [gap(figures, as_length=True) for figures in starts]
+    by_caption = min(apart(figures, as_length=False) for figures in starts)
+    by_text = [apart(figures, as_length=True) for figures in starts]
     yield correction(
-        "The captions of Figures 4.2 to 4.5 lift the lock-down on day t₂, and Sections 4.1.4.1 and "
-        "4.1.5.5 on day t₁ + t₂. By the captions, the peaks of Figures 4.4 and 4.5 are at least "
-        f"{by_caption:.1f} days apart from every start that we tried. By the sections they are "
-        f"{by_text[0]:.1f} days apart with our start, and at most {max(by_text):.1f} with the "
-        "others. So the stated coincidence holds if t₂ is the length of the lock-down.",
+        "The text has the outbreaks of Figures 4.4 and 4.5 peak at the same time. Their captions "
+        "and Section 4.1.3.2 lift the lock-down on day t₂, and the peaks are then at least "
+        f"{by_caption:.1f} days apart from each of {len(starts)} starts that we tried. Sections "
+        "4.1.4.1 and 4.1.5.5 lift it on day t₁ + t₂, and they are then at most "
+        f"{max(by_text):.1f} days apart. So the statement fits the second reading; our copy lacks "
+        "the figures, which would show the one used.",
         measured(
             "Lifted on day t₂, the two outbreaks peak together from some start.",
             by_caption <= close,
@@ -163,17 +169,17 @@ def peaks_coincide(paper: Paper) -> Iterator[Evidence]:
             assuming=f"a start from {OUR_START}",
             values={"days_apart_by_text": by_text[0]},
         ),
-        printed="lifted on day t₂",
-        right="lifted on day t₁ + t₂",
+        printed="the peaks coincide when lifted on day t₂",
+        right="they coincide when lifted on day t₁ + t₂",
     )
 
 
 @figure_claim("4.6", "Total isolation gives the same curves as a lock-down.")
 def isolation_adds_nothing(figures: Figures) -> Iterator[Reading]:
-    gap = figures("4.6").curve_gap(figures("4.2"))
-    found = f"no curve differs by more than {gap:.2%} of its height"
-    holds = gap <= figures.word("identical")
-    yield Reading("The figure is identical to Figure 4.2", holds, found, {"curve_gap": gap})
+    most = figures("4.6").curve_gap(figures("4.2"))
+    found = f"no curve differs by more than {most:.2%} of its height"
+    holds = most <= figures.word("identical")
+    yield Reading("The figure is identical to Figure 4.2", holds, found, {"curve_gap": most})
     pairs = [(figures(number, contact=0), figures(number)) for number in ("4.3", "4.4", "4.5")]
     worst = max(pairs, key=lambda pair: pair[0].outcome_gap(pair[1]))
     yield figures.same_outcome("Isolation ends as Figures 4.3 to 4.5 do", *worst)
@@ -257,7 +263,7 @@ def second_peak_is_later(figures: Figures) -> Iterator[Reading]:
     yield Reading("The second peak is later than in Figure 4.13", delay > 0, f"by {delay:.0f} days")
     yield _second_wave_timing(figures, "4.14")
     yield figures.same_outcome("The heights are those of Figure 4.13", run, shorter)
-    saved = _deaths_saved(figures, "4.14")
+    saved = _deaths_saved(figures)
     yield Reading(
         "In the end as many are affected as without measures",
         abs(saved) <= figures.word("same"),

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from epicore.claims import Evidence, Paper, measured, remark
-from epicore.papers.seiar.scenarios import Run, figure_run
+from epicore.claims import Evidence, Paper, measured, missing, remark
+from epicore.papers.seiar.scenarios import INFECTED, Run, figure_run
 from epicore.papers.seiar.source import chapter
 
 OUR_START = "one symptomatic case"
@@ -55,6 +55,11 @@ def take_readings(paper: Paper, read: Reader) -> Iterator[Evidence]:
     """Judge the readings from our start, and say which of them another start would change."""
     ours = list(read(Figures(paper)))
     others = {name: list(read(figures)) for name, figures in other_starts(paper).items()}
+    if not all(reading.holds for reading in ours):
+        yield missing(
+            "The thesis does not say how many are infected on day 0, so we may not have its run.",
+            {f"{x}(0)" for x in INFECTED if x not in paper.printed["data.initial"]},
+        )
     steady = True
     for index, reading in enumerate(ours):
         text = f"{reading.statement}: {reading.found}."

@@ -67,6 +67,11 @@ class Run:
         return float(self["I"].max())
 
     @property
+    def peak_count(self) -> float:
+        """The greatest total of the classes that the checks count."""
+        return float(np.max(sum(self[x] for x in self.scenario.counted)))
+
+    @property
     def peak_day(self) -> float:
         return float(self.solution.t[self["I"].argmax()])
 

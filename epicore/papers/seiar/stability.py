@@ -11,6 +11,7 @@ from epicore.claims import (
     Paper,
     cross_check,
     exact,
+    gap,
     identity,
     remark,
     slip,
@@ -49,8 +50,12 @@ def disease_free_state_is_stable_below_one(paper: Paper) -> Iterator[Evidence]:
     stable = "C₀ is stable for all parameters with R₀ < 1."
     yield routh_hurwitz(paper, stable, model.disease_free, model.cubic, below, *WITHOUT_SPREAD)
     yield exact(
-        "For R₀ > 1, a₀ < 0, so the cubic has a positive root. The thesis omits this part.",
+        "For R₀ > 1, a₀ < 0, so the cubic has a positive root.",
         bool(prove_positive(-a0, model.where(">"))),
+    )
+    yield gap(
+        "The proof leaves out part 2, the instability for R₀ > 1. The argument given later for "
+        "Theorem 4.10 supplies it."
     )
     weight = paper.formula("definitions.Q")
     yield identity(
@@ -64,7 +69,7 @@ def disease_free_state_is_stable_below_one(paper: Paper) -> Iterator[Evidence]:
     kept = paper.formula("thm-4.3.Q_a_1")
     yield slip(
         "In the proof, the last form of [(1 − α) ω_p H_T + α ω′_p D_T] a₁ lacks the terms "
-        "α ω′_p [B_T H_T ξ + k (B_T + H_T)(C_T)²], and so does the form of a₁a₂ built on it. "
+        "α ω′_p [B_T H_T ξ + k (B_T + H_T) C_T²], and so does the form of a₁a₂ built on it. "
         "They are not negative, so both equalities hold as lower bounds, and the theorem "
         "stands.",
         kept,
@@ -183,8 +188,7 @@ def disease_free_state_attracts_all(paper: Paper) -> Iterator[Evidence]:
     yield threshold_is_r0(paper, "C_star")
     yield identity("The derivative of (4.15) is as printed.", printed(paper, "thm-4.7.rate"), rate)
     yield identity(
-        "So is its term in I + kA, written with Λ. Our copy shows both forms in one sum, where an "
-        "equals sign seems lost.",
+        "So is its term in I + kA, written with Λ.",
         printed(paper, "thm-4.7.last_term"),
         rate.xreplace({S: free[S]}),
     )
@@ -199,7 +203,15 @@ def disease_free_state_attracts_all(paper: Paper) -> Iterator[Evidence]:
         formulas={"for R₀ = 0": spare},
     )
     yield exact(
-        "The proof says that P′ = 0 only at C₀. In fact P′ = 0 for every E when S = S₀ and "
-        "I = A = 0, so the step to the invariant set, checked above, is needed.",
+        "P′ = 0 for every E when S = S₀ and I = A = 0.",
         bool(same_formula(rate.xreplace({x: free[x] for x in (S, I, A)}), 0)),
+    )
+    yield gap(
+        "The proof says that dP/dt = 0 only at C₀, but it is zero for every E when S = S₀ and "
+        "I + kA = 0. No other solution can stay in that set, so LaSalle's principle still gives "
+        "the theorem."
+    )
+    yield gap(
+        "In our copy the last form of dP/dt has its final term twice, once with S₀ and once with "
+        "Λ. It should stand once. The slip may be the transcription's."
     )

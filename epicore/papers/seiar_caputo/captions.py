@@ -14,7 +14,6 @@ from epicore.claims import (
     missing,
     number,
     refutation,
-    remark,
 )
 from epicore.papers.seiar_caputo.cases import case, listed, start_in_words
 from epicore.papers.seiar_caputo.certificates import symptomless_proof
@@ -121,13 +120,13 @@ def settles_at_the_captions_levels(paper: Paper) -> Iterator[Evidence]:
     example, levels = case(paper, "fig-4.28"), paper.printed["fig-4.28.levels"]
     limit, parameters = example.limit, example.model.parameters
     yield from _approaches_named_equilibrium(paper, "fig-4.28")
-    if not _levels_far_from(paper, "fig-4.28", limit):
-        yield measured("The caption's levels are those of the equilibrium.", bool(example.r0 > 1))
-        return
+    first = paper.printed["fig-4.26.parameters"]
+    mixed = example.with_values(alpha=first["alpha"], xi=first["xi"]).limit
     yield refutation(
         f"The caption has the solution settle at {listed(levels)}. With α = 1 and ξ = 0 nobody "
-        "enters I, so I falls to 0 whatever the order and the start, which are not given. The "
-        "caption's conclusion, that P_I is attained, stands.",
+        "enters I, so I falls to 0 whatever the order and the start, which are not given. For "
+        "these parameters P_I is attained, as the caption concludes. With the α and ξ of "
+        f"Figure 4.26 the equilibrium would have {listed({x: mixed[x] for x in 'IA'})}.",
         counterexample(
             f"I tends to {limit['I']:g}, not to about {levels['I']}.",
             {"parameters": "Figure 4.28", "q": "any", "start": "any with some infection"},
@@ -139,11 +138,5 @@ def settles_at_the_captions_levels(paper: Paper) -> Iterator[Evidence]:
             values={f"{x}_caption": level for x, level in levels.items()},
         ),
         symptomless_proof(paper),
-        instead=f"The solution tends to P_I, which has {listed(limit)}.",
-    )
-    first = paper.printed["fig-4.26.parameters"]
-    mixed = example.with_values(alpha=first["alpha"], xi=first["xi"]).limit
-    yield remark(
-        f"With α and ξ as in Figure 4.26, these parameters have an equilibrium at {listed(mixed)}. "
-        f"The caption has E = {levels['E']:,}, I = {levels['I']} and A = {levels['A']}."
+        instead=f"the solution tends to P_I, which has {listed(limit)}.",
     )

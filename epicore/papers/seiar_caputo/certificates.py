@@ -69,7 +69,7 @@ def _any_seed_spreads(paper: Paper, domain: Domain) -> Evidence:
     by_exposed, by_symptomatic, by_asymptomatic = sp.Matrix(derive(paper.model).generations.K)[0, :]
     seeds = (by_exposed, by_symptomatic, by_asymptomatic / paper.formula("definitions.D_T"))
     return exact(
-        "A case in E or I causes new infections, and so does one in A if D_T > 0. Every state "
+        "A case in E or I causes new infections, and so does one in A if k + ξ > 0. Every state "
         "under a logarithm is then positive for t > 0, even if it starts at zero.",
         all(prove_positive(factored(infections), domain) for infections in seeds),
     )
@@ -121,7 +121,8 @@ def endemic_proof(paper: Paper) -> Evidence:
     linear_in_a = function.xreplace({centre[x]: level for x, level in levels.items()})
     return attracts(
         paper,
-        "for R₀ > 1 and any order, P* is stable and attracts every start with E + I + D_T A > 0.",
+        "for R₀ > 1 and any order, P* is stable and attracts every start with "
+        "E + I + (k + ξ) A > 0.",
         *_printed_function(paper, "thm-4.14", levels, above),
         _means(paper, "thm-4.14", centre),
         exact(

@@ -8,7 +8,7 @@ from epicore.analysis.boundedness import bound_population
 from epicore.analysis.invariance import check_positivity
 from epicore.analysis.monomials import collect
 from epicore.analysis.signs import find_sign
-from epicore.claims import Evidence, Paper, exact, identity, remark, theorem
+from epicore.claims import Evidence, Paper, exact, gap, identity, remark, theorem
 from epicore.claims.certificates import nonnegative
 from epicore.claims.comparison import same_formula
 from epicore.model import Model
@@ -75,10 +75,11 @@ def solution_exists_and_is_unique(paper: Paper) -> Iterator[Evidence]:
         nonnegative("C may leave out the fifth factor.", factors[0] - factors[-1], RATES),
         stays_nonnegative_and_bounded(paper),
     )
-    yield remark(
-        "C holds only in the box, so the printed proof gives a solution for a short time; Theorem "
-        "4.9 continues it. Our copy puts the box in ℝ² for ℝ⁵, and has = for one ≤."
+    yield gap(
+        "The constant C holds only in the box Ω, so the proof gives a solution for a short time. "
+        "The bound of Theorem 4.9 continues it for all time, and the theorem stands."
     )
+    yield remark("Our copy puts the box in ℝ² for ℝ⁵, and has = for one ≤.")
 
 
 @chapter.claim(
@@ -94,9 +95,10 @@ def solutions_are_nonnegative_and_bounded(paper: Paper) -> Iterator[Evidence]:
         paper.model.derivative(total) + d_p * total,
     )
     yield stays_nonnegative_and_bounded(paper)
-    yield remark(
-        "The printed proof uses I, A ≥ 0 for the bound and then the bound for positivity; taking "
-        "positivity first avoids that. A start with N(0) > Λ/d_p + ε enters Σ only after a time."
+    yield gap(
+        "The proof is circular: its bound on N uses I, A ≥ 0, and its argument for S ≥ 0 uses "
+        "that bound. Non-negativity can be had first, since no rate is negative where its own "
+        "state is zero, so the theorem stands. Also, a start outside Σ enters Σ only after a time."
     )
 
 

@@ -12,7 +12,9 @@ from epicore.claims import (
     Paper,
     counterexample,
     cross_check,
+    gap,
     measured,
+    missing,
     refutation,
     remark,
 )
@@ -80,6 +82,19 @@ def sweep(paper: Paper, figure: str) -> Sweep:
     )
 
 
+def _tail_explains_the_distance(paper: Paper, figure: str) -> Evidence:
+    runs = sweep(paper, figure)
+    worst = runs.unexplained.max()
+    return measured(
+        f"At each order below 1, the state is closer to {case(paper, figure).limit_name} at "
+        f"T = 10³², and once t^q = {LATE:,.0f} the 1/t^q term accounts for all but {worst:.2%} of "
+        "the distance.",
+        bool(np.all(runs.distances[:, -1] < runs.distances[:, 0]) and worst < 0.02),
+        assuming=start_in_words(paper),
+        values={"unexplained": worst},
+    )
+
+
 @chapter.claim(
     "order-moves-equilibria",
     where="Section 4.2.4",
@@ -89,7 +104,7 @@ def order_moves_equilibria(paper: Paper) -> Iterator[Evidence]:
     example, orders = case(paper, "fig-4.26"), (0.3, 0.8)
     final, far = paper.printed["discussion.final_time"], 1e40
     low, high = (simulate(example.model, [final, far], order=q, rtol=1e-11) for q in orders)
-    gap = float(np.abs(low.y[-1] / high.y[-1] - 1).max())
+    apart = float(np.abs(low.y[-1] / high.y[-1] - 1).max())
     yield refutation(
         "The discussion says that the equilibrium levels change with the order. They cannot: the "
         "Caputo derivative of a constant is 0, so (4.20) to (4.25) hold no q, and Theorems 4.12 to "
@@ -97,16 +112,17 @@ def order_moves_equilibria(paper: Paper) -> Iterator[Evidence]:
         f"T = {final:,} that have not yet arrived, as the thesis itself says of Figure 4.30.",
         counterexample(
             f"At T = {final:,} two orders give R = {low['R'][0]:,.0f} and {high['R'][0]:,.0f}. "
-            f"At T = 10⁴⁰ all five states agree to {gap:.0e}, at {listed(example.limit)}.",
+            f"At T = 10⁴⁰ all five states agree to {apart:.0e}, at {listed(example.limit)}.",
             {"parameters": "Figure 4.26", "q": " and ".join(map(str, orders))},
             hypotheses={"R₀ > 1": example.r0 > 1, "both orders in (0, 1)": max(orders) < 1},
-            conclusion_holds=gap > 1e-9 or bool(distance(example, low.y[-1]) > 1e-9),
-            values={"R_low_order": low["R"][0], "R_high_order": high["R"][0], "final_gap": gap},
+            conclusion_holds=apart > 1e-9 or bool(distance(example, low.y[-1]) > 1e-9),
+            values={"R_low_order": low["R"][0], "R_high_order": high["R"][0], "final_gap": apart},
         ),
         disease_free_proof(paper),
         symptomless_proof(paper),
         endemic_proof(paper),
-        instead="The order sets the speed: the distance from the equilibrium falls like 1/t^q.",
+        _tail_explains_the_distance(paper, "fig-4.29"),
+        instead="the order sets the speed: the distance from the equilibrium falls like 1/t^q.",
     )
 
 
@@ -124,6 +140,30 @@ def _in_words(trend: dict[str, int]) -> str:
     return " and ".join(f"{verb} {', '.join(xs)}" for verb, xs in names.items() if xs)
 
 
+def _depends_on_start(paper: Paper, figure: str, stated: dict[str, int]) -> Evidence:
+    """Try the trend from other values of S(0), so that no verdict rests on our choice of one."""
+    turning, final = (paper.printed[f"discussion.{x}"] for x in ("turning_order", "final_time"))
+    orders = np.linspace(paper.assumed["orders.lowest"], turning, 5)
+    alike, unlike = [], []
+    for level in sorted([paper.assumed["start.S"], *paper.assumed["other_susceptibles"]]):
+        other = case(paper, figure).with_values(S=level)
+        states = np.array([simulate(other.model, [final], order=q).y[0] for q in orders])
+        found = _trend(other, orders, states, turning)
+        if names := [x for x, sign in stated.items() if found[x] != sign]:
+            unlike.append(f"for {', '.join(names)} if S starts at {level:,}")
+        else:
+            alike.append(f"{level:,}")
+    holds = f"It holds if S starts at {' or '.join(alike)}. " if alike else ""
+    if not unlike:
+        return remark(f"The trend is the same from each start that we tried. {holds}".strip())
+    return missing(
+        "The trend that the text describes depends on the start, which is not given. "
+        f"{holds}It fails {' and '.join(unlike)}. Whatever the order, the runs tend to "
+        f"{case(paper, figure).limit_name}.",
+        {"start"} - set(paper.printed[figure]),
+    )
+
+
 def _state_against_order(figure: str, paper: Paper) -> Iterator[Evidence]:
     example, runs, caption = case(paper, figure), sweep(paper, figure), paper.printed[figure]
     turning, final = paper.printed["discussion.turning_order"], runs.horizons[0]
@@ -131,10 +171,10 @@ def _state_against_order(figure: str, paper: Paper) -> Iterator[Evidence]:
     found = _trend(example, runs.orders, runs.final, turning)
     if example.limit_name == "P_I":
         del stated["I"]
-        yield remark(
-            "We leave I out of the trend. It has no inflow here, so it cannot fall below its "
-            f"limit 0, and a low order only keeps it nearer its start: {runs.final[0, 2]:.2g} "
-            f"at q = {runs.orders[0]}."
+        yield gap(
+            "The text gives this figure the trend of Figure 4.29, where a low order lowers I. With "
+            "α = 1 and ξ = 0, I has no inflow and the limit 0, so a low order can only leave it "
+            "higher. We judge the trend by the other four states."
         )
     yield measured(
         f"At T = {final:,.0f}, every order below {turning} {_in_words(stated)}, as the text says. "
@@ -143,30 +183,12 @@ def _state_against_order(figure: str, paper: Paper) -> Iterator[Evidence]:
         assuming=start_in_words(paper),
         values={"orders": len(runs.orders)},
     )
-    yield measured(
-        f"At each order below 1, the state is closer to {example.limit_name} at T = 10³², "
-        f"and once t^q = {LATE:,.0f} the 1/t^q term accounts for all but "
-        f"{runs.unexplained.max():.2%} of the distance.",
-        bool(
-            np.all(runs.distances[:, -1] < runs.distances[:, 0]) and runs.unexplained.max() < 0.02
-        ),
-        assuming=start_in_words(paper),
-        values={"unexplained": runs.unexplained.max()},
-    )
+    yield _depends_on_start(paper, figure, stated)
+    yield _tail_explains_the_distance(paper, figure)
     yield cross_check(
         "The ordinary equation, q = 1, has arrived by the final time.",
         bool(distance(example, runs.final[-1]) < 1e-6),
     )
-    other = example.with_values(**paper.assumed["other_start"])
-    signs = np.sign(algebraic_tail(other.model, other.limit, turning).coefficient)
-    changed = {
-        x: int(sign) for x, sign in zip(found, signs, strict=True) if sign == -stated.get(x, 0)
-    }
-    if changed:
-        yield remark(
-            f"The directions depend on the start. From {listed(other.model.initial)}, the 1/t^q "
-            f"term {_in_words(changed)} instead."
-        )
 
 
 for _figure, _earlier in {"4.29": "4.26", "4.30": "4.27", "4.31": "4.28"}.items():

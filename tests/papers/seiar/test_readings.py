@@ -3,7 +3,9 @@ from epicore.papers.seiar import chapter
 
 def failures(paper):
     results = chapter.check("fig-4.13", "fig-4.14", paper=paper).values()
-    return [step.text for result in results for step in result.evidence if not step.stands]
+    return [
+        step.text for result in results for step in result.evidence if step.kind == "not reproduced"
+    ]
 
 
 def test_a_miss_names_the_starts_from_which_the_statement_holds():
