@@ -21,10 +21,11 @@ def case(paper: Paper, name: str, **changes: Any) -> Model:
     return model_with(paper, paper.assumed[f"cases.{name}"] | changes)
 
 
-def listed(model: Model) -> dict[str, str]:
-    """The parameters that are not 1, for a card."""
+def listed(model: Model, *, with_state: bool = False) -> dict[str, str]:
+    """The parameters that are not 1, for a card, after the populations if these are wanted."""
+    state = {f"{name}*": f"{value:g}" for name, value in model.initial.items() if with_state}
     shown = {name: f"{value:g}" for name, value in model.parameters.items() if value != 1}
-    return shown | {"every other parameter": "1"}
+    return state | shown | {"every other parameter": "1"}
 
 
 def at_start(formula: Any, model: Model) -> Any:
@@ -32,26 +33,23 @@ def at_start(formula: Any, model: Model) -> Any:
     return formula.xreplace(model.exact_parameters | model.exact_initial)
 
 
-def standing_assumptions(paper: Paper, model: Model, *, small_d_bt: bool = True) -> dict[str, Any]:
+def standing_assumptions(paper: Paper, model: Model) -> dict[str, Any]:
     """Whether the parameters are positive and meet (2.5)."""
-    met = {
-        "all parameters are positive": min(model.parameters.values()) > 0,
+    values = model.exact_parameters
+    return {
+        "all parameters are positive": min(values.values()) > 0,
+        "k ≤ 1": values[sp.Symbol("k")] <= 1,  # the thesis calls it a fraction
         "r > d_B": at_start(paper.formula("eq-2.5.growth"), model),
+        "d_BT ≪ 1": values[sp.Symbol("d_BT")] <= exact(paper.assumed["small_d_BT"]),
     }
-    d_bt = model.exact_parameters[sp.Symbol("d_BT")]
-    if small_d_bt:
-        met["d_BT ≪ 1"] = d_bt <= exact(paper.assumed["small_d_BT"])
-    return met
 
 
 def equilibrium_assumptions(paper: Paper, model: Model) -> dict[str, Any]:
     """Whether (2.10) holds and the initial state is an equilibrium with positive populations."""
-    state = ", ".join(f"{value:g}" for value in model.initial.values())
     at_rest = all(at_start(rate, model) == 0 for rate in model.rhs)
     return {
         "(2.10)": at_start(paper.formula("eq-2.10.condition"), model),
-        f"(B, N, T, T_H) = ({state}) is a feasible equilibrium": at_rest
-        and min(model.initial.values()) > 0,
+        "the point is a feasible equilibrium": at_rest and min(model.initial.values()) > 0,
     }
 
 

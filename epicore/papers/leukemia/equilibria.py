@@ -22,13 +22,8 @@ from epicore.papers.leukemia.cases import (
     listed,
     standing_assumptions,
 )
-from epicore.papers.leukemia.reduction import T_H, T, eliminate, positive_values, with_x
+from epicore.papers.leukemia.reduction import T_H, T, eliminate, positive_values, surplus, with_x
 from epicore.papers.leukemia.source import chapter
-
-
-def gap(relation: sp.Rel) -> sp.Expr:
-    """The greater side of an inequality less the smaller, with X for B^L."""
-    return with_x(relation.gts - relation.lts)
 
 
 @chapter.claim(
@@ -94,7 +89,7 @@ def feasibility_conditions(paper: Paper) -> Iterator[Evidence]:
     mended = paper.formula("mended.eq-2.11.second")
     yield exact(
         "The first inequality holds exactly when T_H* > 0.",
-        prove_positive(factored(levels[T_H] * gap(first)), domain) is not None,
+        prove_positive(factored(levels[T_H] * surplus(first)), domain) is not None,
     )
     example = case(paper, "scarce_t_cells")
     yield correction(
@@ -103,18 +98,19 @@ def feasibility_conditions(paper: Paper) -> Iterator[Evidence]:
         "T_H* > 0 alone decides feasibility.",
         counterexample(
             "A feasible equilibrium breaks the second inequality as printed.",
-            listed(example),
+            listed(example, with_state=True),
             hypotheses=standing_assumptions(paper, example)
             | equilibrium_assumptions(paper, example),
             conclusion_holds=at_start(second, example),
         ),
         exact(
             "Where the first holds, the mended inequality holds exactly when T* ≥ 0.",
-            prove_positive(factored(levels[T] * gap(first) / gap(mended)), domain) is not None,
+            prove_positive(factored(levels[T] * surplus(first) / surplus(mended)), domain)
+            is not None,
         ),
         exact(
             "The first inequality implies the mended second one, so T_H* > 0 gives T* > 0.",
-            prove_positive(gap(mended) - sp.Symbol("b_T") * gap(first), domain) is not None,
+            prove_positive(surplus(mended) - sp.Symbol("b_T") * surplus(first), domain) is not None,
         ),
         printed=second,
         right=mended,

@@ -16,7 +16,6 @@ from epicore.claims import (
     counterexample,
     cross_check,
     exact,
-    refutation,
     remark,
     theorem,
 )
@@ -65,15 +64,16 @@ def root_below_the_pole(paper: Paper) -> Evidence:
     )
 
 
-def _not_unconditional(paper: Paper, name: str, exponent: int) -> Evidence:
+def _needs_strong_activation(paper: Paper, name: str, exponent: int) -> Evidence:
     example = case(paper, "no_equilibrium", L=exponent)
     fixed = {p: v for p, v in example.exact_parameters.items() if p.name not in ("L", "d_BT")}
     up_to = sp.Interval.Lopen(0, at_start(sp.Symbol("d_BT"), example))
     polynomial = eliminate(example.system).polynomial.xreplace(fixed)
-    return refutation(
-        f"{name} says that the equilibrium exists unconditionally, but its argument assumes "
-        "(2.10), which the text notes may fail. Without it the immune response can be too weak to "
-        "hold B at any level. With (2.10) the theorem is true, and a feasible root always exists.",
+    values = ", ".join(f"{key} = {value}" for key, value in listed(example).items())
+    return correction(
+        f"{name} should state condition (2.10), a_TH > d_TH, which its argument uses and which the "
+        f"text notes may fail. Without it there may be no equilibrium, as for {values}. With it "
+        "the theorem is true, and there is always an equilibrium with four positive populations.",
         counterexample(
             f"For L = {exponent} the equilibrium polynomial has no positive root.",
             listed(example),
@@ -86,8 +86,8 @@ def _not_unconditional(paper: Paper, name: str, exponent: int) -> Evidence:
             is not None,
         ),
         root_below_the_pole(paper),
-        instead="If a_TH > d_TH, there is an equilibrium with all four populations positive, for "
-        "every L and without (2.5).",
+        printed="exists unconditionally",
+        right="a feasible equilibrium exists if a_TH > d_TH",
     )
 
 
@@ -138,14 +138,17 @@ def _regenerated(paper: Paper, table: str, exponent: int) -> Iterator[Evidence]:
     statement="For L = 2 the coexistence equilibrium exists unconditionally.",
 )
 def existence_for_two(paper: Paper) -> Iterator[Evidence]:
-    yield _not_unconditional(paper, "Theorem 2.1", 2)
+    yield _needs_strong_activation(paper, "Theorem 2.1", 2)
     counts = patterns.counts_are_right(paper, "thm-2.1")
     yield cross_check(f"Cases (i) to (viii): {counts.text}", counts.stands)
     yield correction(
-        "Cases (i) to (viii) all take a_4 < 0, but the mended a_4 can be positive. The existence "
-        "of a root under (2.10) needs no list of cases.",
+        "Cases (i) to (viii) before Theorem 2.1 all take a_4 < 0, but once (2.8) is mended a_4 can "
+        "be positive. Under (2.10) a positive root exists whatever its sign.",
         _omitted_pattern(paper, "thm-2.1", 2),
-        exact("The proof by a change of sign covers it.", root_below_the_pole(paper).stands),
+        exact(
+            "The intermediate value argument uses no sign of a_4.",
+            root_below_the_pole(paper).stands,
+        ),
         printed="a_4 < 0",
         right="a_4 can have either sign",
     )
@@ -157,7 +160,7 @@ def existence_for_two(paper: Paper) -> Iterator[Evidence]:
     statement="For L = 3 the coexistence equilibrium exists unconditionally.",
 )
 def existence_for_three(paper: Paper) -> Iterator[Evidence]:
-    yield _not_unconditional(paper, "Theorem 2.2", 3)
+    yield _needs_strong_activation(paper, "Theorem 2.2", 3)
 
 
 @chapter.claim(
@@ -166,7 +169,7 @@ def existence_for_three(paper: Paper) -> Iterator[Evidence]:
     statement="For every L ≥ 4 the coexistence equilibrium exists unconditionally.",
 )
 def existence_from_four(paper: Paper) -> Iterator[Evidence]:
-    yield _not_unconditional(paper, "Theorem 2.3", 4)
+    yield _needs_strong_activation(paper, "Theorem 2.3", 4)
 
 
 @chapter.claim(
@@ -217,7 +220,7 @@ def equilibria_meet_in_folds(paper: Paper) -> Iterator[Evidence]:
         len(folds) == 2 and all(fold.quadratic and fold.simple for fold in folds),
         values={f"fold_{i}": r for i, r in enumerate(rates, 1)},
     )
-    diagram = followed_in_r(model, paper.assumed["folds.interval"])
+    diagram = followed_in_r(model, *paper.assumed["folds.interval"])
     located = [point.value for point in diagram.points if point.kind == "fold"]
     yield cross_check(
         "Numerical continuation locates the same folds, to 8 digits.",

@@ -51,9 +51,9 @@ def saddle_nodes(paper: Paper) -> Figure:
     figure, panels = subplots(1, 2, sharey=True, size=(7.4, 3.5))
     factor, interval = paper.assumed["folds.faster"], paper.assumed["folds.interval"]
     titles = ("Our values", f"$T$ and $T_H$ {factor} times faster")
-    for axes, speed, title in zip(panels, (1, factor), titles, strict=True):
-        diagram = followed_in_r(with_faster_t_cells(paper.model, speed), interval)
-        plot_branches(diagram, "B", ax=axes)
+    models = (paper.model, with_faster_t_cells(paper.model, factor))
+    for axes, model, title in zip(panels, models, titles, strict=True):
+        plot_branches(followed_in_r(model, *interval), "B", ax=axes)
         axes.set(xlabel="division rate $r$ (per day)", ylabel=_B_AXIS, title=title)
         axes.label_outer()
     panels[0].get_legend().remove()

@@ -1,7 +1,7 @@
 """The curve of equilibria as r varies: exactly, and by numerical continuation."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 
@@ -70,8 +70,9 @@ def exact_folds(model: Model) -> list[Fold]:
     return sorted(folds, key=lambda fold: fold.r)
 
 
-def followed_in_r(model: Model, interval: Sequence[float]) -> Diagram:
+@lru_cache
+def followed_in_r(model: Model, low: float, high: float) -> Diagram:
     """The curve by numerical continuation from the lowest equilibrium."""
     lowest = {B: equilibrium_roots(model)[0].lower}
     start = {x.name: float(in_b_alone(x, model).xreplace(lowest)) for x in model.state_symbols}
-    return continue_equilibria(model, "r", interval, starts=[start])
+    return continue_equilibria(model, "r", (low, high), starts=[start])

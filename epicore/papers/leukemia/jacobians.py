@@ -6,7 +6,7 @@ import sympy as sp
 
 from epicore.analysis.polynomial import characteristic_polynomial
 from epicore.analysis.routh_hurwitz import hurwitz_conditions
-from epicore.claims import Evidence, Paper, identity, remark, slip, theorem
+from epicore.claims import Evidence, Paper, gap, identity, remark, slip, theorem
 from epicore.papers.leukemia.loops import LOOP_MATRIX, jacobian_at_rest, loops
 from epicore.papers.leukemia.reduction import L, with_x
 from epicore.papers.leukemia.source import chapter
@@ -35,7 +35,7 @@ def routh_hurwitz_for_two(paper: Paper) -> Iterator[Evidence]:
     yield theorem(
         "Routh-Hurwitz criterion",
         "with the true coefficients, the conditions hold exactly when every eigenvalue has a "
-        "negative real part. (The proof says real and negative; the eigenvalues may be complex.)",
+        "negative real part.",
         identity(
             "The printed conditions are those for a quartic.",
             paper.formula("thm-2.4.conditions"),
@@ -50,6 +50,10 @@ def routh_hurwitz_for_two(paper: Paper) -> Iterator[Evidence]:
         paper.formula("thm-2.4.b2"),
         paper.formula("mended.thm-2.4.b2"),
         b2,
+    )
+    yield gap(
+        "The proof of Theorem 2.4 concludes that the eigenvalues are real and negative. They may "
+        "be complex; their real parts are negative, which is all that the theorem needs."
     )
     *_, short_b1, short_b0 = characteristic_polynomial(LOOP_MATRIX)
     yield remark("The printed b_1 and b_0 cannot be read in the transcription, and are not judged.")
@@ -85,8 +89,9 @@ def jacobian_and_minors(paper: Paper) -> Iterator[Evidence]:
     )
     first, last = with_x(paper.formula("eq-2.15.last_minor_terms"))
     yield slip(
-        "Δ_4 is det J, not −det J. Its last term should have k for k², and B^(2L) where the "
-        "transcription has B^(L²). It is still positive whenever Δ_3 is.",
+        "The minor Δ_4 after (2.15) is det J, not −det J. Its last term should have k for k², and "
+        "B^(2L) for B^(L²), which may be the transcription's. It is still positive whenever Δ_3 "
+        "is. In the formulas, X is B^L.",
         last,
         with_x(paper.formula("mended.eq-2.15.last_term")),
         minors[3] - first,

@@ -48,6 +48,11 @@ def with_x(formula: Any) -> Any:
     return formula.replace(lambda node: node.is_Pow and node.base == B and node.has(L), split)
 
 
+def surplus(relation: sp.Rel) -> sp.Expr:
+    """The greater side of an inequality less the smaller, with X for B^L."""
+    return with_x(relation.gts - relation.lts)
+
+
 def solved_for(symbol: sp.Symbol, expression: sp.Expr) -> sp.Expr:
     """The one value of `symbol` at which an expression that is linear in it vanishes."""
     if (parts := linear_parts(expression, symbol)) is None:

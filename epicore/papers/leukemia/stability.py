@@ -29,15 +29,14 @@ from epicore.papers.leukemia.cases import (
     listed,
     standing_assumptions,
 )
-from epicore.papers.leukemia.equilibria import gap
-from epicore.papers.leukemia.reduction import B, L, X
+from epicore.papers.leukemia.reduction import B, L, X, surplus
 from epicore.papers.leukemia.search import unstable_case
 from epicore.papers.leukemia.source import chapter
 from epicore.papers.leukemia.sufficient import weak_helper_loop_suffices, weighted_discs_suffice
 
 _NOTATION = (
-    "Here a, n, τ and h are the diagonal of −J, u = J_12 J_21, c = J_13 J_31 and "
-    "z = −J_13 J_34 J_41."
+    "Here J is the Jacobian at the equilibrium, a, n, τ and h are the diagonal entries of −J, "
+    "u = J_12 J_21, c = J_13 J_31 and z = −J_13 J_34 J_41."
 )
 
 
@@ -47,17 +46,15 @@ def rightmost_eigenvalue(model: Model) -> complex:
     return complex(max(eigenvalues, key=lambda value: (value.real, value.imag)))
 
 
-def _unstable(
-    paper: Paper, model: Model, hypotheses: Mapping[str, sp.Rel], small_d_bt: bool = True
-) -> Evidence:
+def _unstable(paper: Paper, model: Model, hypotheses: Mapping[str, sp.Rel]) -> Evidence:
     table = routh_table(characteristic_polynomial(at_start(model.jacobian, model)))
     value = rightmost_eigenvalue(model)
     shown = f"{value.real:.3f}" + (f" ± {value.imag:.3f}i" if value.imag else "")
     return counterexample(
         f"Routh's table, in rational arithmetic, puts {table.right} of the four eigenvalues in the "
         f"right half-plane: {shown}.",
-        listed(model),
-        hypotheses=standing_assumptions(paper, model, small_d_bt=small_d_bt)
+        listed(model, with_state=True),
+        hypotheses=standing_assumptions(paper, model)
         | equilibrium_assumptions(paper, model)
         | {label: at_start(relation, model) for label, relation in hypotheses.items()},
         conclusion_holds=table.right == 0,
@@ -84,8 +81,8 @@ def positive_minors_give_stability(paper: Paper) -> Iterator[Evidence]:
     others = {p: v for p, v in (example.exact_parameters | example.exact_initial).items() if p != L}
     jacobian = example.jacobian.xreplace(others)
     last_condition = hurwitz_conditions(characteristic_polynomial(jacobian))[-1]
-    _, *gaps = (
-        gap(relation).xreplace({X: B**L}).xreplace(others) for relation in hypotheses.values()
+    _, *margins = (
+        surplus(relation).xreplace({X: B**L}).xreplace(others) for relation in hypotheses.values()
     )
     from_three = Domain().within({L: sp.Interval(3, sp.oo)})
     yield refutation(
@@ -98,7 +95,7 @@ def positive_minors_give_stability(paper: Paper) -> Iterator[Evidence]:
             "For every L ≥ 3 the same point is an equilibrium that meets (2.16) and has a negative "
             "third Hurwitz determinant.",
             all(rate.xreplace(others) == 0 for rate in example.rhs)
-            and all(prove_positive(value, from_three) for value in (*gaps, -last_condition)),
+            and all(prove_positive(value, from_three) for value in (*margins, -last_condition)),
         ),
         _found_by_search(paper, "thm-2.5", 3),
         weak_helper_loop_suffices(paper),
@@ -114,29 +111,24 @@ def positive_minors_give_stability(paper: Paper) -> Iterator[Evidence]:
     "Gershgorin's discs of the second additive compound.",
 )
 def discs_of_the_compound_give_stability(paper: Paper) -> Iterator[Evidence]:
-    # Matrix (5.1) has b_T where the equation for T_H gives b_TH; the cases meet both readings.
+    # Matrix (5.1) has b_T where the equation for T_H gives b_TH; the case meets both readings.
     hypotheses = hypotheses_of(paper, "thm-5.2") | {
         "the first bracket is positive with b_TH for b_T": paper.formula(
             "mended.thm-5.2.bracket_with_b_TH"
         )
     }
-    example, weaker = case(paper, "saddle"), case(paper, "saddle_with_weak_killing")
+    example = case(paper, "saddle")
     jacobian = at_start(example.jacobian, example)
     discs = gershgorin_discs(additive_compound(jacobian))
     yield refutation(
-        "The proof of Theorem 5.2 needs det J > 0, which it asserts without argument and which the "
-        "hypotheses do not give: they allow a saddle. (Its bounds on rows 2 and 3 also need "
-        "conditions that are not stated, and (5.1) has b_T for b_TH.) Gershgorin's discs of J "
-        "itself, suitably weighted, give a condition that is sufficient.",
-        _unstable(paper, example, hypotheses, small_d_bt=False),
+        "The hypotheses of Theorem 5.2 allow the equilibrium to be a saddle. The proof needs "
+        "det J > 0, which it states without argument and which they do not give. Its bounds on the "
+        "rows of the compound also need more than is assumed (rows 2 and 3 do not control "
+        "d_BN), and (5.1) has b_T for b_TH. Our case meets the hypotheses with either letter.",
+        _unstable(paper, example, hypotheses),
         exact(
             f"Here all six discs of the compound do lie on the left, but det J = {jacobian.det()}.",
             all(disc.rightmost < 0 for disc in discs) and jacobian.det() < 0,
-        ),
-        cross_check(
-            f"With d_BT = {weaker.parameters['d_BT']:g} and r = {weaker.parameters['r']:g}, so "
-            "that d_BT ≪ 1 beyond doubt, the same point is still a counterexample.",
-            _unstable(paper, weaker, hypotheses).verdict is Verdict.REFUTED,
         ),
         _found_by_search(paper, "thm-5.2", 2),
         weighted_discs_suffice(paper),

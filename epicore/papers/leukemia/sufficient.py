@@ -9,17 +9,8 @@ from epicore.analysis.domain import Domain
 from epicore.analysis.polynomial import characteristic_polynomial
 from epicore.analysis.routh_hurwitz import hurwitz_conditions
 from epicore.analysis.signs import prove_positive
-from epicore.claims import (
-    Evidence,
-    Paper,
-    exact,
-    identity,
-    theorem,
-)
-from epicore.papers.leukemia.cases import (
-    hypotheses_of,
-)
-from epicore.papers.leukemia.equilibria import gap
+from epicore.claims import Evidence, Paper, exact, identity, theorem
+from epicore.papers.leukemia.cases import hypotheses_of
 from epicore.papers.leukemia.loops import (
     LOOP_MATRIX,
     a,
@@ -32,7 +23,7 @@ from epicore.papers.leukemia.loops import (
     u,
     z,
 )
-from epicore.papers.leukemia.reduction import B, N, positive_values
+from epicore.papers.leukemia.reduction import B, N, positive_values, surplus
 
 m, size, slack = sp.symbols("m size slack")
 _LOOPS = Domain.of(positive=[n, tau, h, u, z, m, slack], nonnegative=[size])
@@ -77,7 +68,7 @@ def weak_helper_loop_suffices(paper: Paper) -> Evidence:
         *_loop_form(paper),
         identity(
             "Conditions (2.16) say that m > 0: they are a − u/n > 0 and a − u/n − c/τ > 0.",
-            [gap(first) / (B * N), gap(second)],
+            [surplus(first) / (B * N), surplus(second)],
             [(n * (a - u / n)).xreplace(gains), (n * tau * (a - u / n - c / tau)).xreplace(gains)],
         ),
         _hurwitz_certificate("For c ≥ 0", below | {c: size, a: m + u / n + size / tau}),
@@ -89,7 +80,7 @@ def weak_helper_loop_suffices(paper: Paper) -> Evidence:
 def weighted_discs_suffice(paper: Paper) -> Evidence:
     """The condition that Gershgorin's discs give under the best weights is sufficient."""
     bound = paper.formula("mended.thm-5.2.bound_on_a")
-    above = {a: bound.xreplace({sp.Max(c, -c): size, abs(c): size}) + slack}
+    above = {a: bound.xreplace({sp.Max(c, -c): size}) + slack}
     return theorem(
         "Routh-Hurwitz criterion",
         "a feasible equilibrium is stable, for any L, if a lies above this bound.",
