@@ -113,11 +113,12 @@ def invariance_principle(paper: Paper) -> Iterator[Evidence]:
     edge, escape = paper.models["edge"], paper.models["escape"]
     inside, right_half = (Domain().within({x: sp.Interval.open(low, 1)}) for low in (-1, 0))
     yield correction(
-        "Theorem 1.9 takes Ω open and asks only that the solution be bounded. It must stay in a "
-        "compact subset of Ω, for otherwise it can tend to the boundary, which M does not meet.",
+        "Theorem 1.9 takes Ω open and asks only that the solution be bounded. This is right if "
+        "“bounded” means that it stays in a compact subset of Ω. Otherwise it can tend to the "
+        "boundary of Ω, away from M, as for x′ = x(1 − x²) and V = 1 − x² on (−1, 1).",
         counterexample(
             "Solutions with x > 0 move away from M = {0}, towards x = 1.",
-            {"x′": "x(1 − x²)", "V": "−x²", "Ω": "(−1, 1)"},
+            {"x′": "x(1 − x²)", "V": "1 − x²", "Ω": "(−1, 1)"},
             hypotheses={
                 "Ω is open, bounded and invariant": all(
                     edge.rhs[0].xreplace({x: end}) == 0 for end in (-1, 1)
@@ -137,9 +138,9 @@ def invariance_principle(paper: Paper) -> Iterator[Evidence]:
     rise = factored(escape.derivative(y - barrier).xreplace({y: barrier}))
     beyond = Domain().within({x: sp.Interval.open(2, sp.oo)})
     yield correction(
-        "Corollary 1.2 concludes global asymptotic stability from M = {x_0} alone. It also needs V "
-        "to be positive definite, as in Corollary 1.1, and every solution to stay in a compact "
-        "subset of Ω, as it does when V grows without bound towards the edge of Ω.",
+        "Corollary 1.2 concludes global asymptotic stability from M = {x_0} alone, but Theorem 1.9 "
+        "says nothing of unbounded solutions. Every solution must stay in a compact subset of Ω, "
+        "as it does when the sets V ≤ c are compact. The corollary then holds.",
         counterexample(
             "No solution leaves the region x > 2, y ≥ 2/(x − 2), so these never reach the origin.",
             {"x′": "2y − 6x/(1 + x²)²", "y′": "−2(x + y)/(1 + x²)²", "V": "x²/(1 + x²) + y²"},
@@ -151,9 +152,12 @@ def invariance_principle(paper: Paper) -> Iterator[Evidence]:
         ),
         illustration,
         printed="M is one point",
-        right="M is one point, V is positive definite, and no solution leaves every compact set",
+        right="M is one point, and every solution stays in a compact subset of Ω",
     )
-    yield remark("Theorem 1.8 and Corollary 1.1 are classical as printed. We only illustrate them.")
+    yield remark(
+        "Theorem 1.8 and Corollary 1.1 are classical as printed, and so is the mended Theorem 1.9. "
+        "We only illustrate them. The chapter derives the mended Corollary 1.2 from the last."
+    )
 
 
 @chapter.claim(
@@ -164,11 +168,12 @@ def invariance_principle(paper: Paper) -> Iterator[Evidence]:
 def sketch_of_stability(paper: Paper) -> Iterator[Evidence]:
     well, radii = paper.models["well"], paper.assumed["fig-1.1"]
     centre = well.initial["x"]
-    reach = np.abs(orbits_from_circle(well, centre, radii["delta"]) - centre).max()
+    orbits = orbits_from_circle(well, centre, radii["delta"])
+    reach = np.abs(orbits - centre).max()
     yield remark("The figure is a sketch with nothing to check. We redraw it from real solutions.")
     yield measured(
-        f"Solutions that start at distance δ = {radii['delta']} reach {reach:.3f} at most, within "
-        f"ε = {radii['epsilon']}.",
+        f"Our {len(orbits)} solutions start at distance δ = {radii['delta']} and reach {reach:.3f} "
+        f"at most, within ε = {radii['epsilon']}.",
         reach < radii["epsilon"],
         assuming="a ball with friction in a double well",
         values={"greatest_distance": reach},

@@ -1,16 +1,18 @@
 """Lemma 1.1 and Sections 5.1 and 5.3: Gershgorin's discs and additive compounds."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import sympy as sp
 
 from epicore.analysis.compound import additive_compound
+from epicore.analysis.domain import Domain
 from epicore.analysis.gershgorin import gershgorin_discs
 from epicore.analysis.polynomial import characteristic_polynomial
 from epicore.analysis.routh_hurwitz import is_stable
-from epicore.claims import Evidence, Paper, cross_check, identity, remark, sampled
+from epicore.claims import Evidence, Paper, cross_check, exact, identity, remark, theorem
+from epicore.claims.certificates import nonnegative
 from epicore.papers.toolbox import samples
 from epicore.papers.toolbox.source import chapter
 
@@ -33,6 +35,23 @@ def _by_definition(matrix: sp.Matrix) -> sp.Matrix:
 )
 def discs_hold_the_eigenvalues(paper: Paper) -> Iterator[Evidence]:
     inside, found = paper.formula("thm-5.1.disc"), []
+    so_far, entry, p, q = sp.symbols("R a p q")
+    distance, slack = sp.symbols("distance slack", nonnegative=True)
+    yield theorem(
+        "Triangle inequality",
+        "scale an eigenvector so that its largest entry is v_i = 1. Row i of Av = λv then makes "
+        "λ − a_ii the sum of a_ij v_j over j ≠ i, so λ lies in disc i, in any dimension.",
+        nonnegative(
+            "Term by term: a sum of size pR and a term of size q|a|, with p and q in [0, 1], have "
+            "sizes that add to at most R + |a|.",
+            (so_far + entry) - (p * so_far + q * entry),
+            Domain.of(nonnegative=[so_far, entry], unit=[p, q]),
+        ),
+        exact(
+            "The printed disc holds every point at that distance or less, its rim included.",
+            samples.holds(inside, distance=distance, radius=distance + slack) is True,
+        ),
+    )
     for matrix in samples.matrices(paper):
         discs = gershgorin_discs(matrix)
         for z in np.linalg.eigvals(matrix):
@@ -40,9 +59,9 @@ def discs_hold_the_eigenvalues(paper: Paper) -> Iterator[Evidence]:
             distances = (round(abs(z - float(disc.centre)), 6) for disc in discs)
             pairs = zip(distances, discs, strict=True)
             found.append(any(samples.holds(inside, distance=d, radius=k.radius) for d, k in pairs))
-    yield sampled(
+    yield cross_check(
         f"All {len(found)} computed eigenvalues of {len(samples.matrices(paper))} seeded matrices "
-        "do. The theorem is classical, and we do not prove it again.",
+        "lie in the library's discs.",
         all(found),
     )
     yield remark(
@@ -72,6 +91,38 @@ def printed_compounds(paper: Paper) -> Iterator[Evidence]:
     )
 
 
+def _compound_adds_eigenvalues() -> Evidence:
+    """An entry of the compound involves at most four indices, so order 4 stands for any order."""
+    triangle = general_matrix(4).upper_triangular()
+    compound = _by_definition(triangle)
+    return theorem(
+        "Schur's triangular form and the Cauchy-Binet formula",
+        "similar matrices have similar compounds, so the eigenvalues of the compound are the sums "
+        "λ_i + λ_j with i < j.",
+        identity(
+            "The compound of a triangular matrix is triangular, with these sums on its diagonal. "
+            "No entry involves more than four indices, so order 4 covers every order.",
+            compound.lower_triangular(),
+            sp.diag(*map(sum, combinations(triangle.diagonal(), 2))),
+        ),
+    )
+
+
+def _determinant_shows_the_last_eigenvalue(condition: sp.Basic) -> Evidence:
+    """The other n - 1 eigenvalues are negative or in conjugate pairs, which fixes their product."""
+    size, others = sp.symbols("size others", positive=True)
+    half = sp.Symbol("half", integer=True)
+    answers = (
+        samples.holds(condition, n=n, det=(-1) ** (n - 1) * others * sign * size) is (sign < 0)
+        for n, sign in product((2 * half, 2 * half + 1), (-1, 0, 1))
+    )
+    return exact(
+        "If one eigenvalue is real and the others lie on the left, the printed condition on the "
+        "determinant holds exactly when that one is negative, for even and for odd n.",
+        all(answers),
+    )
+
+
 @chapter.claim(
     "lemma-1.1",
     where="Lemma 1.1",
@@ -80,16 +131,22 @@ def printed_compounds(paper: Paper) -> Iterator[Evidence]:
 )
 def compound_decides_stability(paper: Paper) -> Iterator[Evidence]:
     second, agree, decisive = paper.formula("lemma-1.1.second_condition"), [], 0
+    yield theorem(
+        "Conjugate pairs",
+        "a stable matrix has a stable compound and (−1)ⁿ det A > 0. A stable compound allows at "
+        "most one eigenvalue with Re λ ≥ 0, which is then real, and the determinant excludes it.",
+        _compound_adds_eigenvalues(),
+        _determinant_shows_the_last_eigenvalue(second),
+    )
     for matrix in samples.matrices(paper):
         order = len(matrix)
         determinant = (-1) ** order * characteristic_polynomial(matrix)[-1]
         compound = is_stable(additive_compound(matrix))
-        both = compound and samples.holds(second, n=order, det=determinant)
+        both = compound and bool(samples.holds(second, n=order, det=determinant))
         agree.append(both == (np.linalg.eigvals(matrix).real.max() < 0))
         decisive += compound and not both
-    yield sampled(
+    yield cross_check(
         f"The two conditions, decided exactly, agree with the computed eigenvalues of {len(agree)} "
-        f"seeded matrices. In {decisive} of them only the determinant shows the instability. The "
-        "lemma is classical, and we do not prove it again.",
+        f"seeded matrices. In {decisive} of them only the determinant shows the instability.",
         all(agree),
     )

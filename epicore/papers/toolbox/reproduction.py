@@ -8,7 +8,7 @@ from epicore.analysis.next_generation import next_generation
 from epicore.analysis.polynomial import characteristic_polynomial
 from epicore.analysis.routh_hurwitz import routh_table
 from epicore.analysis.terms import Splitter
-from epicore.claims import Evidence, Paper, correction, exact, identity, measured
+from epicore.claims import Evidence, Paper, correction, exact, gap, identity, measured
 from epicore.model import Model
 from epicore.papers.toolbox.samples import holds
 from epicore.papers.toolbox.source import chapter
@@ -68,14 +68,14 @@ def next_generation_method(paper: Paper) -> Iterator[Evidence]:
         "no_new_infections": (
             gains,
             "F_j = 0",
-            "Assumption 3 should hold for j > k, the uninfected compartments, as the sentence "
-            "after it says. As printed it forbids all new infections, and R₀ would always be 0.",
+            "Assumption 3 of Section 5.2 should hold for j > k, the uninfected compartments, as "
+            "the sentence after it says. As printed it forbids all new infections.",
         ),
         "no_inflow": (
             inflows,
-            "V⁺_j = 0 at the disease-free state",
-            "The second half of assumption 4 should hold for j ≤ k, the infected compartments, as "
-            "the sentence after it says. As printed it forbids births.",
+            "V_j⁺ = 0 at the disease-free state",
+            "The second half of assumption 4 of Section 5.2 should hold for j ≤ k, the infected "
+            "compartments, as the sentence after it says. As printed it forbids births.",
         ),
     }
     for key, (rates, what, text) in slips.items():
@@ -87,14 +87,18 @@ def next_generation_method(paper: Paper) -> Iterator[Evidence]:
             printed=f"{what} for {paper.printed[printed]}".replace("<=", "≤"),
             right=f"{what} for {paper.printed[mended]}".replace("<=", "≤"),
         )
+    yield gap(
+        "In assumption 2 of Section 5.2, the disease-free set X_s should have x_j = 0 for the "
+        "infected compartments j = 1, …, k only. As printed, with n for k, it is just the origin."
+    )
     allee, counts = paper.models["allee"], paper.printed["next-generation"]
     point = allee.exact_parameters | allee.exact_initial
     (r0,) = _printed_matrix(paper, allee, allee.new_infections, point)
     table = routh_table(characteristic_polynomial(allee.jacobian.xreplace(point)))
     yield correction(
-        "Section 5.2 announces five assumptions and lists four. The fifth is that the disease-free "
-        "state is stable when there are no new infections. Without it, R₀ < 1 does not give "
-        "stability.",
+        "Section 5.2 announces five assumptions and lists four. The method also needs the "
+        "disease-free state to be stable when there are no new infections. Without that, R₀ < 1 "
+        "does not give stability.",
         measured("Every announced assumption is listed.", counts["announced"] == counts["listed"]),
         exact(
             f"A host population at its Allee threshold has R₀ = {r0} and an unstable disease-free "
@@ -102,5 +106,5 @@ def next_generation_method(paper: Paper) -> Iterator[Evidence]:
             all(rate.xreplace(point) == 0 for rate in allee.rhs) and r0 < 1 and table.right > 0,
         ),
         printed="assumptions 1 to 4",
-        right="also: with F = 0, every eigenvalue at the disease-free state has Re λ < 0",
+        right="these, and that with F = 0 every eigenvalue at the disease-free state has Re λ < 0",
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 
@@ -12,13 +13,15 @@ from epicore.claims import (
     Paper,
     correction,
     counterexample,
+    cross_check,
+    exact,
     identity,
     refutation,
     remark,
-    sampled,
+    theorem,
 )
-from epicore.model.text import to_text
-from epicore.papers.toolbox.samples import KnownRoots, holds, polynomials
+from epicore.papers.toolbox.routh_steps import division_step, roots_are_counted
+from epicore.papers.toolbox.samples import KnownRoots, holds, polynomials, written
 from epicore.papers.toolbox.source import chapter
 
 _LAMBDA = sp.Symbol("λ")
@@ -42,7 +45,18 @@ def _example(coefficients: Sequence[int]) -> tuple[dict[str, str], list[sp.Expr]
     """A polynomial for a card, and its exact roots."""
     polynomial = sp.Poly(coefficients, _LAMBDA)
     roots = polynomial.all_roots()
-    return {"P": to_text(polynomial.as_expr()), "roots": str(roots)}, roots
+    return {"P": written(polynomial.as_expr()), "roots": ", ".join(map(written, roots))}, roots
+
+
+def _asks_for_one_sign(condition: sp.Basic) -> Evidence:
+    entry, leading = sp.symbols("entry leading", positive=True)
+    return exact(
+        "The mended condition says that no entry vanishes and the column never changes sign.",
+        all(
+            holds(condition, entry=i * entry, leading=j * leading) is (i == j)
+            for i, j in product((-1, 0, 1), (-1, 1))
+        ),
+    )
 
 
 @chapter.claim(
@@ -72,9 +86,11 @@ def first_column_decides(paper: Paper) -> Iterator[Evidence]:
             hypotheses={"every root has a negative real part": all(sp.re(z) < 0 for z in roots)},
             conclusion_holds=_passes(printed, routh_table(coefficients)),
         ),
-        sampled(
+        _asks_for_one_sign(mended),
+        roots_are_counted(paper),
+        cross_check(
             f"The mended criterion agrees with the roots of {len(_tables(paper))} seeded "
-            "polynomials. It is classical, and we do not prove it again.",
+            "polynomials.",
             all(
                 _passes(mended, table) == all(z.real < 0 for z in sample.roots)
                 for sample, table in _tables(paper)
@@ -93,12 +109,13 @@ def first_column_decides(paper: Paper) -> Iterator[Evidence]:
 def sign_changes_count_roots(paper: Paper) -> Iterator[Evidence]:
     counted, tables = paper.formula("remark-1.6-1.counted"), _tables(paper)
     repaired = sum(not _is_regular(table) for _, table in tables)
-    yield sampled(
+    yield roots_are_counted(paper)
+    yield cross_check(
         f"The count is right, with multiplicity, for {len(tables)} seeded polynomials. Of their "
         f"tables, {repaired} needed a degenerate row repaired.",
         all(
             sign_variations(table.first_column)
-            == sum(holds(counted, real_part=round(z.real)) for z in sample.roots)
+            == sum(bool(holds(counted, real_part=round(z.real))) for z in sample.roots)
             for sample, table in tables
         ),
     )
@@ -125,7 +142,13 @@ def zero_row_means_imaginary_roots(paper: Paper) -> Iterator[Evidence]:
             hypotheses={"a row vanishes": len(routh_table(coefficients).zero_rows) > 0},
             conclusion_holds=any(holds(imaginary, real_part=sp.re(z)) for z in roots),
         ),
-        sampled(
+        theorem(
+            "Euclid's algorithm",
+            "each step keeps the common factors of the even and odd parts of P. The row above the "
+            "first row of zeros is the greatest, and it divides both P(λ) and P(−λ).",
+            division_step(paper),
+        ),
+        cross_check(
             f"In {len(tables)} seeded tables, a row vanishes exactly when some λ and −λ are both "
             "roots, and the rest of the table counts the imaginary ones.",
             all(

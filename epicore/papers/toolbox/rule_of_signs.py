@@ -11,34 +11,51 @@ from epicore.claims import (
     Evidence,
     Paper,
     counterexample,
-    measured,
+    cross_check,
+    exact,
+    identity,
     refutation,
-    sampled,
+    remark,
     theorem,
 )
 from epicore.claims.certificates import positive
-from epicore.model.text import to_text
-from epicore.papers.toolbox.samples import holds, polynomials
+from epicore.papers.toolbox.samples import holds, polynomials, written
 from epicore.papers.toolbox.source import chapter
+from epicore.papers.toolbox.variations import gains_from_a_root
 
 x = sp.Symbol("x")
+
+
+def _descartes(paper: Paper) -> Evidence:
+    gains = gains_from_a_root()
+    return theorem(
+        "Factor and intermediate value theorems",
+        "P is a product of factors x − r, one for each positive root, and a polynomial with no "
+        "positive root. The outer coefficients of the latter share a sign, so its variations are "
+        "even. Each factor then adds one variation and an even number more, in any degree.",
+        exact(
+            "Multiplying by x − r, with r > 0, adds an odd number of variations: every sequence "
+            "of signs, of any length, is covered by a finite search.",
+            all(gain >= 1 and (gain - 1) % paper.printed["thm-1.11.step"] == 0 for gain in gains),
+        ),
+    )
 
 
 @chapter.claim(
     "thm-1.11",
     where="Theorems 1.10, 1.11",
-    statement="The positive roots number the sign variations of P(x) less an even number, and the "
-    "negative roots likewise for P(−x).",
+    statement="With multiplicity, the number of positive roots is the number of sign variations "
+    "of P(x) less an even number, and likewise for the negative roots and P(−x).",
 )
 def rule_of_signs(paper: Paper) -> Iterator[Evidence]:
+    yield _descartes(paper)
     shortfalls = [
         sign_variations(c * side**i for i, c in enumerate(sample.coefficients))
         - sum(z.imag == 0 and side * z.real > 0 for z in sample.roots)
         for sample, side in product(polynomials(paper), (1, -1))
     ]
-    yield sampled(
-        f"Both parts hold for {len(polynomials(paper))} seeded polynomials, if roots count with "
-        "multiplicity. The rule is classical, and we do not prove it again.",
+    yield cross_check(
+        f"Both parts hold for {len(polynomials(paper))} seeded polynomials with known roots.",
         all(gap >= 0 and gap % paper.printed["thm-1.11.step"] == 0 for gap in shortfalls),
     )
     for name, (kind, side) in product(("P_1", "P_2"), (("positive", 1), ("negative", -1))):
@@ -47,12 +64,17 @@ def rule_of_signs(paper: Paper) -> Iterator[Evidence]:
         variations = sign_variations(polynomial.all_coeffs())
         allowed = list(possible_root_counts(polynomial))
         count = sum(root.multiplicity for root in positive_roots(polynomial))
-        yield measured(
+        yield identity(
             f"For the {kind} roots of {name}, V = {variations} allows "
             f"{' or '.join(map(str, allowed))}, as printed. Exact isolation finds {count}.",
-            printed == {"variations": variations, "roots": allowed} and count in allowed,
+            [printed["variations"], *printed["roots"]],
+            [variations, *allowed],
             values={f"{name}_{kind}_roots": count},
         )
+    yield remark(
+        "Theorem 1.10 follows from the factor theorem too. Theorem 1.11 leaves the multiplicities "
+        "unspoken: (x − 1)² has two variations and one distinct root."
+    )
 
 
 def _horner_induction(paper: Paper, name: str, conclusion: str) -> Evidence:
@@ -102,14 +124,13 @@ def alternating_coefficients(paper: Paper) -> Iterator[Evidence]:
 def a_variation_gives_a_root(paper: Paper) -> Iterator[Evidence]:
     example = sp.Poly(paper.assumed["examples.no_real_root"], x)
     variations = sign_variations(example.all_coeffs())
-    odd = [sample for sample in polynomials(paper) if sign_variations(sample.coefficients) % 2]
     yield refutation(
         "Proposition 1.2 fails when the number of variations is even. It is true if “a variation” "
         "means exactly one, or any odd number: the first and last non-zero coefficients then "
         "differ in sign, and so does P for large and for small x > 0.",
         counterexample(
             f"There are {variations} variations and no positive root.",
-            {"P": to_text(example.as_expr())},
+            {"P": written(example.as_expr())},
             hypotheses={
                 "there is a variation": holds(
                     paper.formula("prop-1.2.hypothesis"), variations=variations
@@ -117,9 +138,6 @@ def a_variation_gives_a_root(paper: Paper) -> Iterator[Evidence]:
             },
             conclusion_holds=len(positive_roots(example)) > 0,
         ),
-        sampled(
-            f"All {len(odd)} seeded polynomials with an odd number have a positive root.",
-            all(any(z.imag == 0 and z.real > 0 for z in sample.roots) for sample in odd),
-        ),
+        _descartes(paper),
         instead="An odd number of variations gives at least one positive root.",
     )

@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from epicore.claims import Paper
+from epicore.model.text import to_text
 
 
 @dataclass(frozen=True)
@@ -18,9 +19,18 @@ class KnownRoots:
     roots: tuple[complex, ...]
 
 
-def holds(condition: sp.Basic, **values: Any) -> bool:
-    """The truth of a printed condition at these values."""
-    return bool(condition.xreplace({sp.Symbol(name): sp.S(v) for name, v in values.items()}))
+def holds(condition: sp.Basic, **values: Any) -> bool | None:
+    """The truth of a printed condition at these values, or None if they leave it open.
+
+    A value may hold symbols of known sign. The answer then covers every value of those symbols.
+    """
+    truth = condition.xreplace({sp.Symbol(name): sp.S(v) for name, v in values.items()})
+    return bool(truth) if truth in (sp.true, sp.false) else None
+
+
+def written(expression: sp.Expr) -> str:
+    """A polynomial or a number as one would write it in a sentence."""
+    return to_text(expression).replace("*", "").replace("-", "−")
 
 
 @lru_cache
