@@ -66,6 +66,13 @@ def check_endemic(found: Derivation) -> Iterator[Evidence]:
 
 def check_r0(found: Derivation) -> Iterator[Evidence]:
     new, other, F, V = (found.printed(f"r0.{key}") for key in ("new", "other", "F", "V"))
+    r0 = found.printed("r0.formula")
+    yield identity(
+        "The next-generation method, applied to the equations alone, gives the printed R₀.",
+        r0,
+        found.r0,
+        formulas={"R₀": found.r0},
+    )
     yield identity(
         "The printed new infections and other changes add up to the equations.",
         new + other,
@@ -78,17 +85,10 @@ def check_r0(found: Derivation) -> Iterator[Evidence]:
         slopes,
     )
     yield identity("F and V are the blocks of I and R.", [F, V], [part[2:, 2:] for part in slopes])
-    r0 = found.printed("r0.formula")
     yield identity(
         "The eigenvalues of −FV⁻¹ are 0 and the printed R₀.",
         X * (X - r0),
         (X * sp.eye(2) + F * V.inv()).det(),
-    )
-    yield identity(
-        "The next-generation method, applied to the equations alone, gives the same R₀.",
-        r0,
-        found.r0,
-        formulas={"R₀": found.r0},
     )
     yield remark(
         "V has the opposite of its usual sign, which the minus in −FV⁻¹ makes good, and counting R "

@@ -8,7 +8,7 @@ import sympy as sp
 
 from epicore.analysis.boundedness import bound_population
 from epicore.analysis.invariance import check_positivity
-from epicore.claims import Evidence, Paper, identity, remark, theorem
+from epicore.claims import Evidence, Paper, gap, identity, remark, theorem
 from epicore.claims.certificates import stays_below, stays_nonnegative
 from epicore.model import TIME
 from epicore.papers.variant import common
@@ -39,10 +39,10 @@ def solutions_exist(paper: Paper) -> Iterator[Evidence]:
     yield common.faces_agree(found)
     yield stays_nonnegative(check_positivity(found.model, found.domain))
     yield stays_below(bound_population(found.model, found.domain))
-    yield remark(
-        "The proposition writes ℝ⁴ for the initial values; we read it with the positive values "
-        "that Section 2 attaches to system (1). The printed proof treats N(0) ≤ Λ_N/μ, and the "
-        "bound max(N(0), Λ_N/μ) covers the other starts."
+    yield gap(
+        "Proposition 3.1 takes the initial values in ℝ⁴, where it needs the positive ones of "
+        "Section 2. Its proof of boundedness treats N(0) ≤ Λ_N/μ only; the bound "
+        "max(N(0), Λ_N/μ) covers every start. The proposition stands."
     )
 
 
@@ -73,7 +73,9 @@ def region_is_invariant(paper: Paper) -> Iterator[Evidence]:
         yield identity(
             "That bound is the printed one.", paper.formula("region.bound"), region.bound
         )
-    yield remark("The region is also called compact, which it is within the non-negative orthant.")
+    yield remark(
+        "The region Ω is written in ℝ⁴ and called compact, so we take its states as non-negative."
+    )
 
 
 @chapter.claim(

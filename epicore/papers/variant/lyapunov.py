@@ -7,18 +7,13 @@ from functools import lru_cache
 
 import sympy as sp
 
+from epicore.analysis.lasalle import zero_set
 from epicore.analysis.lyapunov import LyapunovAnalysis, analyse_lyapunov
-from epicore.claims import (
-    Evidence,
-    Paper,
-    correction,
-    counterexample,
-    identity,
-    remark,
-    slip,
-)
+from epicore.analysis.monomials import is_zero
+from epicore.analysis.signs import prove_nonnegative
+from epicore.claims import Evidence, Paper, cross_check, exact, gap, identity, remark, slip
 from epicore.claims.certificates import globally_stable, nonnegative, positive
-from epicore.model.expression import exact as rational
+from epicore.claims.comparison import same_formula
 from epicore.papers.variant.derivation import S_C, S_N, STATES, I, derive
 from epicore.papers.variant.source import chapter
 
@@ -44,7 +39,10 @@ def below_threshold(paper: Paper) -> Iterator[Evidence]:
         "Every solution with S_N(0) > 0 tends to the disease-free equilibrium, which is stable.",
         analysis(paper, "<"),
     )
-    yield remark("The paper prints a proof for R₀ = 1 only. Its function serves for R₀ < 1 too.")
+    yield gap(
+        "The proof that follows Theorems 1 and 2 sets R₀ = 1. The same function proves Theorem 1: "
+        "for R₀ < 1 its derivative gains the term −(λ + μ)(1 − R₀)I."
+    )
 
 
 @chapter.claim(
@@ -57,13 +55,19 @@ def at_threshold(paper: Paper) -> Iterator[Evidence]:
         "Every solution with S_N(0) > 0 tends to the disease-free equilibrium, which is stable.",
         analysis(paper, "=="),
     )
+    yield gap(
+        "The proof of Theorem 2 works in the region Ω, where N ≤ Λ_N/μ. V′ vanishes on the "
+        "whole line S_N = Λ_N/μ, S_C = 0, which meets Ω only at the equilibrium. Starts outside Ω "
+        "need one more step: on an orbit that stays on the line, S_N′ = −γ S_N I = 0 forces I = 0. "
+        "The theorem stands."
+    )
 
 
 @chapter.claim(
     "lyapunov-dfe",
     where="Section 6",
-    statement="At R₀ = 1 the Lyapunov function has the printed derivative, which vanishes only at "
-    "the disease-free equilibrium.",
+    statement="At R₀ = 1 the Lyapunov function has the printed derivative, and in the region "
+    "N ≤ Λ_N/μ this vanishes only at the disease-free equilibrium.",
 )
 def disease_free_derivative(paper: Paper) -> Iterator[Evidence]:
     found = derive(paper)
@@ -72,49 +76,66 @@ def disease_free_derivative(paper: Paper) -> Iterator[Evidence]:
         paper.formula(f"disease_free.{key}") for key in ("first", "second", "last", "mended")
     )
     as_typed, right = (paper.formula(f"disease_free.{k}", expand=False) for k in ("last", "mended"))
-    at_one = found.where(sp.Eq(found.r0, 1)).reduce
+    threshold = found.where(sp.Eq(found.r0, 1))
+    at_one = threshold.reduce
     yield identity(
         "The first expanded line is right for any R₀, and the next for R₀ = 1.",
         [first, at_one(second)],
         [slope, at_one(slope)],
     )
     yield slip(
-        "The last line of the derivative in Section 6 has S_C's equilibrium value in the square "
-        "where S_N's belongs, and no minus sign before the second μ, which may be a fault of our "
-        "transcription. At R₀ = 1 we obtain V′ = −μ(S_N − Λ_N/μ)²/S_N − μ S_C. The conclusion "
-        "V′ ≤ 0 stands.",
+        "In the last line of the derivative in Section 6, the square holds the equilibrium value "
+        "of S_C where that of S_N belongs, and a minus sign is missing before the second μ. Both "
+        "may be faults of our transcription. At R₀ = 1 we obtain "
+        "V′ = −μ(S_N − Λ_N/μ)²/S_N − μ S_C, so the conclusion V′ ≤ 0 stands.",
         at_one(last),
         at_one(mended),
         at_one(slope),
         formulas={"printed": as_typed, "right": right, "printed − right": as_typed - right},
     )
-    yield correction(
-        "Section 6 takes the set where V′ = 0 to be the equilibrium alone. At R₀ = 1 the "
-        "derivative does not involve I, so it vanishes on the whole line S_N = Λ_N/μ, S_C = 0. One "
-        "more step mends this: on an orbit that stays on the line, S_N′ = −γ S_N I = 0 forces "
-        "I = 0. Theorem 2 stands.",
-        _vanishes_elsewhere(paper, "disease_free", "R₀ = 1", sp.Eq(found.r0, 1)),
-        globally_stable("The equilibrium is the only orbit on that line.", analysis(paper, "==")),
-        printed="V′ = 0 only at the equilibrium",
-        right="V′ = 0 on the line S_N = Λ_N/μ, S_C = 0",
+    orthant = threshold.including(nonnegative=STATES).including(positive=[S_N])
+    decrease = analysis(paper, "==").decrease
+    zeros = decrease.zeros if decrease else ()
+    # The region asks that the room be non-negative. Where V′ = 0 it cannot be positive.
+    room = paper.formula("region.bound") - sp.Add(*STATES)
+    is_full = prove_nonnegative(-room.xreplace(zero_set(zeros, STATES, orthant)), orthant)
+    fixed = zero_set([*zeros, room] if is_full else zeros, STATES, orthant)
+    point = at_one(paper.formula("disease_free.vanishes_only_at"))
+    yield exact(
+        "V′ = 0 needs S_N = Λ_N/μ and S_C = 0. In the region that leaves no room for I > 0, so the "
+        "printed set is right.",
+        same_formula(point, [fixed.get(state, state) for state in (S_N, S_C, I)]) is True,
     )
 
 
 @chapter.claim(
     "thm-3",
     where="Theorem 3",
-    statement="When R₀ > 1, the endemic equilibrium is globally asymptotically stable among "
-    "solutions with positive initial values.",
+    statement="When R₀ > 1, the endemic equilibrium is globally asymptotically stable, for the "
+    "positive initial values that Section 2 attaches to the system.",
 )
 def above_threshold(paper: Paper) -> Iterator[Evidence]:
+    found = derive(paper)
     yield globally_stable(
         "Every solution with S_N(0) > 0 and I(0) > 0 tends to the endemic equilibrium, which is "
         "stable.",
         analysis(paper, ">"),
     )
-    yield remark(
-        "The theorem does not repeat Section 2's condition I(0) > 0, but needs it: from I(0) = 0 "
-        "the infection never starts."
+    slope = found.model.derivative(paper.formula("endemic.function"))
+    line = {state: found.endemic[state] for state in (S_N, S_C)}
+    yield cross_check(
+        "V′ vanishes for every I once S_N and S_C are at equilibrium.",
+        is_zero(slope.xreplace(line)),
+    )
+    yield gap(
+        "Section 7 says that V′ = 0 only at the endemic equilibrium, and concludes by Lyapunov's "
+        "theorem. But V′ does not involve I, so it vanishes on the whole line S_N = (λ + μ)/γ, "
+        "S_C = 0. LaSalle's principle closes the gap: on an orbit that stays on the line, "
+        "S_N′ = 0 forces I to its endemic value. Theorem 3 stands."
+    )
+    yield gap(
+        "Theorem 3 relies on the condition I(0) > 0 of Section 2, and could usefully repeat it. "
+        "The region Ω also holds states with I = 0, from which the infection never starts."
     )
 
 
@@ -122,7 +143,7 @@ def above_threshold(paper: Paper) -> Iterator[Evidence]:
     "lyapunov-endemic",
     where="Section 7",
     statement="The Lyapunov function has the printed derivative, which is negative at positive "
-    "states and vanishes only at the endemic equilibrium.",
+    "states when R₀ > 1.",
 )
 def endemic_derivative(paper: Paper) -> Iterator[Evidence]:
     found = derive(paper)
@@ -138,26 +159,7 @@ def endemic_derivative(paper: Paper) -> Iterator[Evidence]:
     square = -last.xreplace({S_C: sp.S.Zero})
     yield nonnegative("Its part without S_C is minus a square.", square, inside)
     yield positive("The rest is negative wherever S_C > 0.", -last - square, inside)
-    yield correction(
-        "Section 7 says that V′ = 0 only at the endemic equilibrium, and concludes by Lyapunov's "
-        "theorem. The derivative does not involve I, so it vanishes on the whole line "
-        "S_N = (λ + μ)/γ, S_C = 0, which every solution approaches. LaSalle's principle is needed "
-        "instead: on that line S_N′ = 0 forces I to its endemic value. Theorem 3 stands.",
-        _vanishes_elsewhere(paper, "endemic", "R₀ > 1", found.r0 > 1),
-        globally_stable("The equilibrium is the only orbit on that line.", analysis(paper, ">")),
-        printed="V′ = 0 only at the equilibrium",
-        right="V′ = 0 on the line S_N = (λ + μ)/γ, S_C = 0",
-    )
-
-
-def _vanishes_elsewhere(paper: Paper, key: str, case: str, condition: sp.Rel) -> Evidence:
-    witness = paper.assumed[f"witness.{key}"]
-    values = {sp.Symbol(name): rational(value) for name, value in witness.items()}
-    slope = paper.model.derivative(paper.formula(f"{key}.function"))
-    point = paper.formula(f"{key}.vanishes_only_at").xreplace(values)
-    return counterexample(
-        "V′ vanishes at a point that is not the equilibrium.",
-        witness,
-        hypotheses={case: condition.xreplace(values), "V′ = 0": slope.xreplace(values) == 0},
-        conclusion_holds=list(point) == [values[state] for state in (S_N, S_C, I)],
+    yield remark(
+        "Where S_C = 0 it vanishes on a whole line, and not at the equilibrium alone as the paper "
+        "adds. That is a gap in the proof of Theorem 3, and is reported there."
     )

@@ -16,6 +16,7 @@ from epicore.claims import (
     counterexample,
     cross_check,
     exact,
+    gap,
     identity,
     refutation,
     remark,
@@ -72,10 +73,10 @@ def sign_gives_monotonicity(paper: Paper) -> Iterator[Evidence]:
     )
     lag = sp.Symbol("s")
     yield refutation(
-        f"Lemma 2.1 is false for α < 1. For f(t) = {case['function']} on [0, 1], the Caputo "
-        f"derivative of order {order} is never negative, yet f falls from {before} to {after}. "
-        "The sign of the derivative compares f(t) only with f(a). Theorem 3.1, which cites the "
-        "lemma, still holds by another argument.",
+        f"Lemma 2.1 fails at fractional orders. For f(t) = {case['function']} on [0, 1], the "
+        f"Caputo derivative of order {order} is never negative, yet f falls from {before} to "
+        f"{after}. The sign of the derivative compares f(t) only with the first value, f(a). "
+        "Theorem 3.1, which cites the lemma, still holds by another argument.",
         fault,
         theorem(
             "The fundamental theorem of fractional calculus",
@@ -85,9 +86,9 @@ def sign_gives_monotonicity(paper: Paper) -> Iterator[Evidence]:
         ),
         instead="If the Caputo derivative is non-negative on [a, b], then f(t) ≥ f(a) there.",
     )
-    yield remark(
-        "The lemma's second half prints “non-decreasing” again, for a non-positive derivative. "
-        "With “non-increasing” it fails for −f."
+    yield gap(
+        "The second half of Lemma 2.1 repeats “non-decreasing” for a non-positive derivative, "
+        "where “non-increasing” seems meant. What holds in that case is f(t) ≤ f(a)."
     )
 
 
@@ -145,14 +146,15 @@ def field_grows_linearly(paper: Paper) -> Iterator[Evidence]:
     yield slip(
         "In the proof of Theorem 3.1, A₄ and A₅ cancel A₂ and A₃, so the printed matrix form has "
         "no infection terms. Their entries belong in the third row. The third diagonal entry of "
-        "A₁ also lacks the exponents α, and the displayed equation omits K.",
+        "A₁ also lacks the exponents α, and the displayed equation omits K. Any of these may be a "
+        "fault of our transcription, and none affects the theorem.",
         matrix_form("growth"),
         matrix_form("growth.mended"),
         field,
     )
 
     offset, slope, ceiling = sp.symbols("omega L M")
-    domain = found.domain.including(positive=[offset, slope, ceiling])
+    domain = found.domain.including(positive=[offset, slope, ceiling, GAMMA, BETA])
     size = 1 + (offset + slope + LAMBDA + MU) / GAMMA
     excess = field[2].xreplace({S_N: size, S_C: 0, I: size, R: 0}) - offset - slope * size
     bounded = assume(domain.including(nonnegative=STATES), ceiling >= I, solve_for=I)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from epicore.analysis.boundedness import bound_population
 from epicore.analysis.invariance import check_positivity
-from epicore.claims import Evidence, Paper, exact, identity, remark, theorem
+from epicore.claims import Evidence, Paper, exact, gap, identity, theorem
 from epicore.claims.certificates import positive
 from epicore.papers.variant import common
 from epicore.papers.variant.derivation import Derivation
@@ -67,10 +67,11 @@ def solutions_exist(paper: Paper) -> Iterator[Evidence]:
         yield identity(
             "That bound is the printed one.", found.printed("region.bound"), region.bound
         )
-    yield remark(
-        "The printed proof rests on Lemma 2.1 and on a linear growth bound, and neither holds. "
-        "This one needs neither. The E₀ in its formula for N should be E_α, perhaps a fault of our "
-        "transcription."
+    yield gap(
+        "Theorem 3.1 is true, but its proof rests on Lemma 2.1 and on a global linear growth "
+        "bound, and neither holds. It follows instead from local existence, the extremum principle "
+        "for Caputo derivatives and the linear equation for N. In the formula for N(t), E₀ should "
+        "be E_α, which may be a fault of our transcription."
     )
 
 
@@ -110,7 +111,7 @@ def locally_stable(paper: Paper) -> Iterator[Evidence]:
     found = derive(paper)
     yield from common.check_spectrum(found)
     yield theorem(
-        "Matignon's test",
+        "Linearisation and Matignon's test",
         "An equilibrium is asymptotically stable if every eigenvalue has |arg| > απ/2, and "
         "unstable if one has |arg| < απ/2. Here each argument is π or 0, "
         "so the order plays no part.",

@@ -26,7 +26,7 @@ from epicore.claims import (
     refutation,
     theorem,
 )
-from epicore.claims.certificates import decomposed
+from epicore.claims.certificates import decomposed, positive
 from epicore.model.expression import exact as rational
 from epicore.papers.variant.derivation import S_C, S_N, STATES, Derivation, I, R
 from epicore.papers.variant_caputo.derivation import BETA, BIRTH, GAMMA, LAMBDA, MU, derive, hatted
@@ -62,8 +62,8 @@ def printed_function_decays(paper: Paper) -> Iterator[Evidence]:
     yield refutation(
         "Section 6 drops the births Λ_N^α from the derivative of V = S_N + S_C + I, although they "
         "are positive. Near the origin V rises, and the origin is not an equilibrium, so "
-        "Theorem 6.1 does not apply. With S_N replaced by its Volterra term about Λ_N^α/μ^α, the "
-        "intended Mittag-Leffler decay does hold when R₀ < 1.",
+        "Theorem 6.1 does not apply. When R₀ < 1, the intended Mittag-Leffler decay does hold "
+        "for a function that measures the distance of S_N from Λ_N^α/μ^α.",
         counterexample(
             f"The derivative of V is {rise} here, where the paper bounds it by {allowed}.",
             _named(case),
@@ -75,6 +75,11 @@ def printed_function_decays(paper: Paper) -> Iterator[Evidence]:
             },
             conclusion_holds=rise < 0,
             values={"derivative": rise, "printed_bound": allowed},
+        ),
+        positive(
+            "At the origin the derivative is positive for all rates, so no neighbourhood will do.",
+            slope.xreplace(dict.fromkeys(STATES, sp.S.Zero)),
+            found.domain,
         ),
         _decays_like_mittag_leffler(found),
         instead="For R₀ < 1 and S_N(0) > 0, the function U = S_N − S* − S* ln(S_N/S*) + S_C + I, "
@@ -150,17 +155,16 @@ def _attracts(text: str, found: Derivation, point: Point, domain: Domain) -> Evi
     function = strict_function(point)
     analysis = analyse_lyapunov(found.model, function, point, domain)
     region = domain.including(nonnegative=STATES).including(positive=analysis.positive)
-    zeros = analysis.decrease.zeros if analysis.decrease else ()
-    fixed = zero_set(zeros, STATES, region)
+    # A decrease that holds only on limit sets is of no use without LaSalle's principle.
+    decrease = None if analysis.ceilings else analysis.decrease
+    fixed = zero_set(decrease.zeros if decrease else (), STATES, region)
     recovery = linear_parts(found.model.rhs[-1], R)
     return theorem(
         "Lyapunov's direct method for Caputo systems",
         text,
         _is_convex(function, region),
         exact("It is least at the equilibrium.", analysis.well_posed and analysis.minimal),
-        decomposed(
-            "Minus its gradient times the field is a sum of non-negative terms.", analysis.decrease
-        ),
+        decomposed("Minus its gradient times the field is a sum of non-negative terms.", decrease),
         exact(
             "That sum vanishes only where S_N, S_C and I are all at equilibrium.",
             all(s in fixed and is_zero(domain.reduce(fixed[s] - point[s])) for s in DRIVERS),

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import lru_cache
-
 import sympy as sp
 
 from epicore.claims import Paper
@@ -27,7 +24,10 @@ def value(formula: sp.Expr, model: Model) -> float:
 
 
 def completed(paper: Paper, order: float) -> Model:
-    """The model with γ and Λ_N solved from the printed R0 and endemic level, and I(0) > 0."""
+    """The model with γ and Λ_N solved from the printed R0 and endemic level, and I(0) > 0.
+
+    Those two numbers are inputs here, so a run that shows them again is no evidence for them.
+    """
     found, model = derive(paper), printed_rates(paper, order)
     gamma = value(found.endemic[S_N] * GAMMA, model) / float(paper.printed["fig-1.limit"])
     model = model.with_values(gamma=gamma ** (1 / order))
@@ -35,16 +35,19 @@ def completed(paper: Paper, order: float) -> Model:
     return model.with_values(Lambda_N=birth ** (1 / order))
 
 
-def literal(paper: Paper, order: float) -> Model:
-    """The same rates, with every initial value that a caption prints."""
+def from_captions(paper: Paper, model: Model) -> Model:
+    """The model with every initial value that a caption prints."""
     starts = [paper.printed[f"{figure}.start"] for figure in FIGURES]
-    return completed(paper, order).with_values(**{k: v for s in starts for k, v in s.items()})
+    return model.with_values(**{k: v for start in starts for k, v in start.items()})
 
 
-@lru_cache(maxsize=64)
-def late_state(paper: Paper, order: float, *, as_printed: bool) -> Mapping[str, float]:
-    """The state once the algebraic tail has all but gone."""
-    model = (literal if as_printed else completed)(paper, order)
+def literal(paper: Paper, order: float) -> Model:
+    """The completed rates, with the captions' initial values."""
+    return from_captions(paper, completed(paper, order))
+
+
+def late_level(paper: Paper, model: Model, state: str) -> float:
+    """A state's level once the algebraic tail has all but gone."""
+    order = model.parameters["alpha"]
     horizon = paper.assumed["remaining_tail"] ** (-1 / order) / model.parameters["mu"]
-    solution = simulate(model, [0, horizon], order=order, rtol=1e-6)
-    return {state: float(solution[state][-1]) for state in model.states}
+    return float(simulate(model, [0, horizon], order=order, rtol=1e-6)[state][-1])

@@ -7,14 +7,30 @@ from collections.abc import Iterator
 import sympy as sp
 
 from epicore.analysis.monomials import is_zero
-from epicore.claims import Evidence, Paper, cross_check, exact, identity, measured, missing, remark
+from epicore.claims import (
+    Evidence,
+    Paper,
+    cross_check,
+    exact,
+    gap,
+    identity,
+    measured,
+    missing,
+    remark,
+)
 from epicore.claims.comparison import same_digits
-from epicore.papers.variant.derivation import S_C, S_N, I, R
+from epicore.papers.variant.derivation import S_C, S_N, I
 from epicore.papers.variant_caputo.derivation import BIRTH, GAMMA, derive
-from epicore.papers.variant_caputo.scenarios import completed, late_state, printed_rates, value
+from epicore.papers.variant_caputo.scenarios import (
+    completed,
+    from_captions,
+    late_level,
+    literal,
+    printed_rates,
+    value,
+)
 from epicore.papers.variant_caputo.source import chapter
 
-_COMPLETION = "γ and Λ_N solved at each order from R₀ = 2.2 and the level 0.3"
 _NEAR = 1e-3
 
 
@@ -36,7 +52,8 @@ def printed_r0(paper: Paper) -> Iterator[Evidence]:
     orders = paper.printed["fig-1.orders"]
     absent = _not_given(paper, r0)
     yield missing(
-        "R₀ depends on γ and Λ_N, which Section 7 does not give, and not on β or N, which it does.",
+        f"The value R₀ = {printed} cannot be checked. R₀ depends on γ and Λ_N, which Section 7 "
+        "does not give, and not on β or N, which it does.",
         absent,
         values={"r0_printed": float(printed)},
     )
@@ -66,22 +83,26 @@ def susceptibles_settle(paper: Paper) -> Iterator[Evidence]:
         found.printed("fig-1.formula"),
         found.endemic[S_N],
     )
+    absent = _not_given(paper, found.endemic[S_N])
+    if not absent:
+        levels = [value(found.endemic[S_N], printed_rates(paper, order)) for order in orders]
+        yield measured("It has the printed value.", all(same_digits(limit, x) for x in levels))
+        return
     gammas = [completed(paper, order).parameters["gamma"] for order in orders]
-    bare = [late_state(paper, order, as_printed=True)["S_N"] for order in orders]
+    bare = late_level(paper, literal(paper, orders[0]), "S_N")
     yield missing(
         f"Figure 1 cannot be redrawn from the printed inputs. Its level {limit} needs a different "
         f"γ at each order ({_listed(gammas)}), and needs I(0) > 0. With the I(0) = 0 of Figures 3 "
-        f"and 4, S_N tends instead to Λ_N^α/μ^α, which is R₀ times that level: {bare[0]:.2f}.",
+        f"and 4, S_N tends instead to Λ_N^α/μ^α, which is R₀ times that level: {bare:.2f}.",
         _not_given(paper, found.r0),
-        values={"limit_printed": float(limit), "limit_without_infection": bare[0]}
+        values={"limit_printed": float(limit), "limit_without_infection": bare}
         | {f"gamma_at_{q}": gamma for q, gamma in zip(orders, gammas, strict=True)},
     )
-    seeded = [late_state(paper, order, as_printed=False)["S_N"] for order in orders]
-    yield measured(
-        "With some infection at the start, S_N does converge to the endemic level. The level "
-        "itself is an input of this run, not a result.",
+    seeded = [late_level(paper, completed(paper, order), "S_N") for order in orders]
+    yield cross_check(
+        f"With I(0) = {paper.model.initial['I']:g}, and γ and Λ_N solved from the printed R₀ and "
+        "level, S_N does converge. The level is an input of this run, so it confirms nothing.",
         all(abs(level - float(limit)) < _NEAR for level in seeded),
-        assuming=f"{_COMPLETION}, and I(0) = {paper.model.initial['I']:g}",
         values={f"limit_at_{q}": level for q, level in zip(orders, seeded, strict=True)},
     )
 
@@ -93,7 +114,8 @@ def susceptibles_settle(paper: Paper) -> Iterator[Evidence]:
 )
 def earlier_cases_vanish(paper: Paper) -> Iterator[Evidence]:
     yield from _stays_at_zero(paper, "fig-2", S_C)
-    levels = [late_state(paper, q, as_printed=False)["S_C"] for q in paper.printed["fig-2.orders"]]
+    orders = paper.printed["fig-2.orders"]
+    levels = [late_level(paper, printed_rates(paper, order), "S_C") for order in orders]
     yield cross_check(
         f"From S_C(0) = {paper.model.initial['S_C']:g} it tends to 0 as well.",
         max(levels) < _NEAR,
@@ -107,10 +129,10 @@ def earlier_cases_vanish(paper: Paper) -> Iterator[Evidence]:
 )
 def infection_stays_absent(paper: Paper) -> Iterator[Evidence]:
     yield from _stays_at_zero(paper, "fig-3", I)
-    levels = [late_state(paper, q, as_printed=False)["I"] for q in paper.printed["fig-3.orders"]]
-    yield remark(
-        "This says nothing about stability. At R₀ = 2.2 any I(0) > 0 leads to the endemic state, "
-        f"where our completion of the inputs has I = {_listed(levels)} at these orders."
+    yield gap(
+        "Figure 3 starts from I(0) = 0, which Section 2 excludes. I then stays at 0 whatever the "
+        "rates are, so the figure says nothing about stability. At the printed "
+        f"R₀ = {paper.printed['simulation.R0']}, any I(0) > 0 leads to the endemic equilibrium."
     )
 
 
@@ -120,18 +142,23 @@ def infection_stays_absent(paper: Paper) -> Iterator[Evidence]:
     statement="From I(0) = 0, R converges at the orders 0.5, 0.7 and 0.9.",
 )
 def removed_converge(paper: Paper) -> Iterator[Evidence]:
-    found, orders = derive(paper), paper.printed["fig-4.orders"]
-    levels = [late_state(paper, order, as_printed=True)["R"] for order in orders]
-    limits = [value(found.disease_free[R], completed(paper, order)) for order in orders]
+    orders, levels = paper.printed["fig-4.orders"], _limits(paper, "fig-4")
     yield measured(
-        "R converges to its disease-free level, 0.",
-        all(abs(level - limit) < _NEAR for level, limit in zip(levels, limits, strict=True)),
+        "R converges, to 0.",
+        max(map(abs, levels)) < _NEAR,
         assuming=f"R(0) = {paper.model.initial['R']:g}; with I = 0, γ and Λ_N do not affect R",
         values={f"limit_at_{q}": level for q, level in zip(orders, levels, strict=True)},
     )
     yield remark(
         "The caption speaks of the infected and names no level; we take the curve to be R."
     )
+
+
+def _limits(paper: Paper, name: str) -> list[float]:
+    """Where a figure's curves end. No rate here is solved from a printed result."""
+    figure = paper.printed[name]
+    models = (from_captions(paper, printed_rates(paper, order)) for order in figure["orders"])
+    return [late_level(paper, model, figure["state"]) for model in models]
 
 
 def _stays_at_zero(paper: Paper, name: str, state: sp.Symbol) -> Iterator[Evidence]:
@@ -143,9 +170,10 @@ def _stays_at_zero(paper: Paper, name: str, state: sp.Symbol) -> Iterator[Eviden
         f"missing rates are. So {state} never moves.",
         is_zero(rate.xreplace(start)),
     )
-    levels = [late_state(paper, q, as_printed=True)[figure["state"]] for q in figure["orders"]]
+    levels = _limits(paper, name)
     yield measured(
-        f"The computed {state} is at the printed level at each order, because it starts there.",
+        f"The computed {state} is at the printed level at each order, because it starts there. "
+        "The missing rates γ and Λ_N play no part.",
         all(abs(level - float(figure["limit"])) < _NEAR for level in levels),
         values={"limit": max(levels)},
     )
