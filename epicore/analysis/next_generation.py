@@ -170,6 +170,8 @@ class Invasion(Linearised):
         if not self.value or np.isclose(values[order[1:]], self.value, 1e-9, 0).any():
             return {}
         u, w = left[:, order[0]].real, right[:, order[0]].real
+        if not u @ gains @ w:  # a repeated root, at which R0 has no derivative
+            return {}
         weights = np.outer(u, w).ravel() / (u @ gains @ w)
         slopes = np.concatenate([weights, -self.value * weights]) @ self.entries.jacobian(
             self.point

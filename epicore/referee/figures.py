@@ -86,7 +86,9 @@ def branches(report: Report) -> str:
     low = min(end / 100, model.parameters[name] / 2) or end / 100
     starts = [steady.point.state for steady in report.equilibria]
     given = starts if len(model.states) > _MOST_BOXES and model.parameters[name] else None
-    diagram = continue_equilibria(model, name, (low, end), starts=given)
+    diagram = continue_equilibria(
+        model, name, (low, end), starts=given, step=0.4 if given else 0.05
+    )
     shown = found.infected if found else diagram.branches[0].states
     state = next((x for x in shown if x[0] in "Ii"), shown[-1])
     figure = plot_branches(diagram, state)

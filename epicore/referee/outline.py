@@ -13,6 +13,8 @@ from epicore.model import Model
 from epicore.referee.report import Report
 from epicore.referee.steady import Steady
 
+CLAIMS = "The author's claims"
+
 _LONGEST_FORMULA = 120  # operations
 _LARGEST_MATRIX = 8
 _MOST_INDICES = 30
@@ -55,7 +57,7 @@ def outline(report: Report) -> dict[str, list[Block]]:
         "Bifurcation at R0 = 1": _bifurcation(report),
         "Positivity, boundedness and global stability": _guarantees(report),
         "Notes": iter(report.notes),
-        "The author's claims": (block for claim in report.claims for block in _claim(claim)),
+        CLAIMS: (block for claim in report.claims for block in _claim(claim)),
     }
     return {title: blocks for title, found in sections.items() if (blocks := list(found))}
 

@@ -12,7 +12,7 @@ from epicore.model import Model
 from epicore.referee import figures
 from epicore.referee.clock import attempt
 from epicore.referee.mathml import mathml
-from epicore.referee.outline import Block, Formula, Status, Table, outline
+from epicore.referee.outline import CLAIMS, Block, Formula, Status, Table, outline
 from epicore.referee.report import Report
 
 _FIGURE_SECONDS = 20
@@ -33,7 +33,7 @@ def page(report: Report, t_end: float | None) -> str:
     model, title = report.model, html.escape(report.model.name or "Model")
     sections = {heading: list(map(_block, blocks)) for heading, blocks in outline(report).items()}
     sections["Equilibria"].append(_figure("bifurcation diagram", partial(figures.branches, report)))
-    claims = {heading: sections.pop(heading) for heading in list(sections) if "claims" in heading}
+    claims = {CLAIMS: sections.pop(CLAIMS)} if report.claims else {}
     course = attempt(
         partial(figures.time_course, report, t_end)
     )  # the solvers limit their own steps

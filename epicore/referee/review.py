@@ -138,7 +138,7 @@ def _limits(model: Model, found: NextGeneration | None) -> Iterator[str]:
         if dynamics.laws.rows:
             yield (
                 "A conserved total includes those who are waiting out a delay, so it depends on "
-                "the history. The critical delay is for the equilibrium as listed."
+                "the history."
             )
 
 

@@ -4,15 +4,17 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
+from scipy.optimize import brentq
 
 from epicore.analysis.delay_linearisation import linearise
 from epicore.analysis.delay_margin import DelayMargin, critical_delay
 from epicore.analysis.delay_roots import dominant_root
 from epicore.analysis.dynamics import dynamics_of
-from epicore.analysis.equilibria import Equilibrium, SymbolicEquilibrium
+from epicore.analysis.equilibria import Equilibrium, SymbolicEquilibrium, find_equilibria
 from epicore.analysis.evaluator import Evaluator
 from epicore.analysis.fractional import sector_test
 from epicore.model import Model
@@ -59,7 +61,7 @@ def describe(model: Model, points: Sequence[Equilibrium], seconds: float) -> lis
         )
         if model.delayed:
             stable = attempt(partial(stable_with_delay, model, point.state), seconds).value
-            margin = attempt(partial(_margin, model, point.state), 2 * seconds)
+            margin = attempt(partial(_margin, model, point), 2 * seconds)
             steady = replace(steady, stable=stable, margin=margin)
         elif point.stable is False:
             dynamics = dynamics_of(model)
@@ -80,8 +82,35 @@ def _core(model: Model, state: Mapping[str, float]) -> tuple[Model, dict[str, fl
     return Model({name: rates[name] for name in names}, model.parameters, levels), levels
 
 
-def _margin(model: Model, state: Mapping[str, float]) -> DelayMargin:
-    return critical_delay(*_core(model, state))
+def _margin(model: Model, point: Equilibrium) -> DelayMargin:
+    margin, dynamics = critical_delay(*_core(model, point.state)), dynamics_of(model)
+    totals = sp.Tuple(*dynamics.conserved(dynamics.laws, dynamics.core))
+    name = margin.parameter
+    if name and totals.has(sp.Symbol(name)) and margin.stable_without_delay and not point.free:
+        return _moving_margin(model, point, name)
+    return margin
+
+
+def _moving_margin(model: Model, point: Equilibrium, name: str) -> DelayMargin:
+    """Find the delay that is critical for its own equilibrium, which a conserved total moves."""
+    support = [level > 0 for level in point.state.values()]
+
+    def margin(delay: float) -> DelayMargin:
+        moved = model.with_values(**{name: delay})
+        for other in find_equilibria(moved, None).points:
+            if [level > 0 for level in other.state.values()] == support:
+                return critical_delay(*_core(moved, other.state))
+        return DelayMargin(name, True, None, delay)
+
+    def excess(delay: float) -> float:
+        crossing = margin(delay).crossing
+        return delay / crossing.delay - 1 if crossing else -1.0
+
+    delays = (model.parameters[name] or 1.0) * np.geomspace(1e-2, 1e2, 25)
+    for shorter, longer in pairwise([delays[0] * 1e-6, *delays]):
+        if excess(longer) > 0:
+            return margin(brentq(excess, shorter, longer, rtol=1e-12))
+    return DelayMargin(name, True, None, float(delays[-1]))
 
 
 def stable_with_delay(model: Model, state: Mapping[str, float]) -> bool | None:

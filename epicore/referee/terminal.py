@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from epicore.model.text import to_text
-from epicore.referee.outline import Block, Formula, Status, Table, outline
+from epicore.referee.outline import CLAIMS, Block, Formula, Status, Table, outline
 from epicore.referee.report import Report
 
 _WIDTH = 96
@@ -18,7 +18,9 @@ def text(report: Report) -> str:
     lines = [title, "=" * min(len(title), _WIDTH)]
     for heading, blocks in outline(report).items():
         lines += ["", heading, "-" * len(heading)]
-        lines += [line.rstrip() for block in blocks for line in _lines(block)]
+        for number, block in enumerate(blocks):
+            lines += [""] * (heading == CLAIMS and number > 0 and isinstance(block, Status))
+            lines += [line.rstrip() for line in _lines(block)]
     # A title must not be able to send commands to the terminal.
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 

@@ -60,6 +60,16 @@ def test_the_critical_delay_of_hutchinsons_equation(tau, stable):
     assert [point["stable"] for point in found["equilibria"]] == [False, stable]
 
 
+def test_a_critical_delay_allows_for_the_total_that_the_delay_holds_back():
+    model = build("S=-b*S*I+g*I(t-tau); I=b*S*I-g*I", "b=0.5; g=0.1; tau=30", "S=0.99; I=0.01")
+    delay = record(model, seconds=5)["critical_delay"]
+    for factor, stable in ((0.999, True), (1.001, False)):
+        assert (
+            record(model.with_values(tau=factor * delay), seconds=5)["equilibria"][1]["stable"]
+            is stable
+        )
+
+
 def test_the_critical_order_of_the_brusselator():
     # The trace and the determinant are 1, so the eigenvalues are exp(±iπ/3).
     assert record("Brusselator")["equilibria"][0]["critical_order"] == pytest.approx(2 / 3)
