@@ -115,12 +115,14 @@ def _proof(
 
 
 def _starred(analysis: LyapunovAnalysis) -> sp.Expr:
-    """Write a weighted sum of Volterra terms with S_star for the level of S."""
-    terms = []
+    """Write the function with S_star for the level of S, if it is a sum of Volterra terms."""
+    weights, terms = [], []
     for state, level in analysis.equilibrium.items():
         weight = factored(analysis.function.diff(state) / (1 - level / state))
+        weights.append(weight)
         terms.append(weight * volterra(state, level and sp.Symbol(f"{state}_star")))
-    function = sp.Add(*terms)
+    is_volterra = not sp.Tuple(*weights).has(*analysis.equilibrium)
+    function = sp.Add(*terms) if is_volterra else analysis.function
     return function.xreplace({x: sp.Symbol(x.name) for x in function.atoms(sp.Dummy)})
 
 

@@ -15,7 +15,7 @@ from epicore.referee.mathml import mathml
 from epicore.referee.outline import CLAIMS, Block, Formula, Status, Table, outline
 from epicore.referee.report import Report
 
-_FIGURE_SECONDS = 20
+_FIGURE_SECONDS = 35
 _COLOURS = {"holds": "proved", "fails": "refuted", "open": "undetermined"}
 _STYLE = """
 :root { color-scheme: light dark; }

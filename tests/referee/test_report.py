@@ -3,11 +3,13 @@ import math
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import sympy as sp
 
 import epicore
 from epicore import Event, Impulse, InputError
+from epicore.analysis.evaluator import Evaluator
 from epicore.referee.mathml import mathml
 from tests.zoo import ZOO, age_groups, build
 
@@ -45,6 +47,19 @@ def test_positivity_boundedness_and_global_stability(name, expected):
 @pytest.mark.parametrize("name", ["Ross-Macdonald", "Rosenzweig-MacArthur"])
 def test_bounds_that_no_plain_total_shows(name):
     assert record(name)["guarantees"]["boundedness"]["holds"]
+
+
+def test_the_lyapunov_function_that_is_shown_never_rises():
+    model = build(
+        "S=A-b*S*I-m*S+w*R; I=b*S*I-(g+m)*I; R=g*I-(w+m)*R",
+        "A=1; b=1; m=0.1; g=0.3; w=0.2",
+        "S=9; I=1",
+    )
+    report = epicore.check(model, seconds=10)
+    stars = {sp.Symbol(f"{x}_star"): v for x, v in report.equilibria[1].point.state.items()}
+    change = model.derivative(report.guarantees["global stability"].formulas["V"])
+    rate = Evaluator([change], model.state_symbols, model.exact_parameters | stars)
+    assert rate(10 ** np.random.default_rng(0).uniform(-2, 2, (3, 500))).max() < 0
 
 
 def test_a_constant_withdrawal_breaks_positivity():
