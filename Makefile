@@ -36,4 +36,5 @@ clean:
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
 	$(INSTALL) --editable '.[dev]'
+	$(BIN)/python -m compileall -q epicore
 	touch $@

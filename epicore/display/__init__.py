@@ -1,5 +1,6 @@
 """Figures, tables and explorers that show themselves in a notebook and in the book."""
 
+from epicore.display.branches import plot_branches
 from epicore.display.chart import Panel
 from epicore.display.explorer import Explorer, Slider, View
 from epicore.display.flow_diagram import flow_diagram
@@ -21,6 +22,7 @@ __all__ = [
     "label",
     "parameter_table",
     "picture",
+    "plot_branches",
     "plot_solution",
     "quote",
     "setup",
