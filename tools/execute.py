@@ -9,6 +9,9 @@ import jupytext
 import papermill
 from papermill.exceptions import PapermillExecutionError
 
+# SymPy and Matplotlib keep so many objects that collecting garbage took a seventh of a page's time.
+_COLLECT_RARELY = "__import__('gc').set_threshold(200_000)"
+
 
 class PageError(Exception):
     """A cell of a page failed."""
@@ -29,7 +32,7 @@ def execute(page: Path, **parameters: Any) -> Any:
             parameters=parameters,
             cwd=page.parent,
             progress_bar=False,
-            extra_arguments=["--log-level=ERROR"],
+            extra_arguments=["--log-level=ERROR", f"--IPKernelApp.exec_lines={_COLLECT_RARELY}"],
             request_save_on_cell_execute=False,
         )
     except PapermillExecutionError as error:

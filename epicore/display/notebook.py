@@ -23,9 +23,12 @@ def setup() -> Html:
 
 def quote(key: str, value: Any, form: str = "") -> None:
     """Let the prose quote a computed value, formatted by ``form``, as ``{glue:text}`key```."""
-    from myst_nb import glue
+    from IPython.display import display
 
-    glue(key, format(value, form), display=False)
+    # The record that myst_nb.glue writes. Importing that would load Sphinx into every page.
+    prefix = "application/papermill.record/"
+    metadata = {"scrapbook": {"name": key, "mime_prefix": prefix}}
+    display({f"{prefix}text/plain": repr(format(value, form))}, raw=True, metadata=metadata)
 
 
 def parameter_table(model: Model, *, caption: str = "") -> Html:

@@ -4,6 +4,7 @@ import base64
 import html
 import io
 from collections.abc import Sequence
+from typing import cast
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -57,4 +58,4 @@ def plot_solution(
     axes.margins(x=0)
     if len(names) <= 24:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), ncols=1 + len(names) // 13)
-    return axes.figure
+    return cast(Figure, axes.figure)
