@@ -103,7 +103,7 @@ def robustness(paper: Paper, runs: int, cut: float) -> Robustness:
     model, captions = with_contact_share(paper.model), paper.printed["figures"]
 
     def repeat(days: ArrayLike = DAYS, **options: Any) -> Sweep:
-        return sweep(model, days, sample=sample, reduce=_KEPT, progress=False, **options)
+        return sweep(model, days, sample=sample, reduce=_KEPT, rtol=1e-6, progress=False, **options)
 
     def changes_nothing(number: str) -> NDArray[np.bool_]:
         first, last = captions[number]["lock_down"]

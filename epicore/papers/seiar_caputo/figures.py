@@ -51,6 +51,7 @@ def volterra_inequality(paper: Paper, order: float) -> Figure:
         frame.loglog(lyapunov.TIMES, -derivative, label="$-D^q V$")
         frame.loglog(lyapunov.TIMES, -bound, "--", label=r"$-\nabla V \cdot f$")
         frame.set(title=f"Theorem {name[4:]}", xlabel=TIME, xticks=[1e-2, 1, 1e2, 1e4])
+        frame.minorticks_off()
     axes[0].set_ylabel("people per day$^q$")
     axes[0].legend(loc="lower left")
     return figure
@@ -69,6 +70,7 @@ def time_course(paper: Paper, name: str) -> Figure:
             if x in levels:  # side by side, since two levels may be equal
                 frame.plot(final * 1.6 ** (1 + states.index(x)), levels[x], "<", color=colour(x))
         frame.set(xlabel=TIME, ylabel="people", xticks=[1e-2, 1, 1e2, 1e4])
+        frame.minorticks_off()
         frame.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=1)
     return figure
 
@@ -124,6 +126,7 @@ def longer_horizons(paper: Paper, name: str) -> Figure:
     by_order.set(xlabel="order $q$", ylabel=DISTANCE, xlim=(0, 1), ylim=(1e-7, 3))
     by_time.set(xlabel=TIME)
     for frame in (by_order, by_time):
+        frame.minorticks_off()
         frame.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return figure
 
