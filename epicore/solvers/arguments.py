@@ -40,7 +40,7 @@ def output_times(t: ArrayLike) -> Array:
     if np.count_nonzero(times[1:] > times[:-1]) != len(times) - 1:
         at = int(np.argmin(times[1:] > times[:-1]))
         raise InputError(f"The output times must increase: {times[at + 1]} follows {times[at]}.")
-    if times[-1] == 0:
+    if times[-1] < 1e-200:
         raise InputError("The output times must go beyond 0.")
     return times
 

@@ -12,12 +12,14 @@ import numpy as np
 import sympy
 
 from epicore.model import TIME, Model
-from epicore.solvers.codegen import Array, Compiled, compile_function, per_system, slope
-from epicore.solvers.explicit import SAME_TIME, TINY
+from epicore.solvers.codegen import Array, Compiled, compile_function, compile_in, per_system, slope
+from epicore.solvers.explicit import NO_THRESHOLDS, SAME_TIME, TINY, Thresholds
 from epicore.solvers.jit import call, inline, jit
 
 #: Only an argument that turns twice within this fraction of a run can hide a breakpoint.
 RESOLUTION = 2.0**-14
+_RAMPS = (sympy.exp, sympy.tanh, sympy.atan, sympy.cosh)  # of which bells and sigmoids are made
+_JUMPS = (sympy.Rel, sympy.Heaviside, sympy.floor, sympy.ceiling)
 
 
 @per_system
@@ -35,17 +37,41 @@ def compile_indicators(model: Model) -> Compiled | None:
     return compile_function(found, (), model.parameter_symbols) if found else None
 
 
+def thresholds(model: Model, start: float, end: float) -> Thresholds:
+    """Return what a kernel needs so that no step from `start` to `end` strides over a window."""
+    if watch := compile_thresholds(model):
+        return watch.address, watch.outputs, max(RESOLUTION * (end - start), 1e-9 * end)
+    return NO_THRESHOLDS
+
+
+@per_system
+def compile_thresholds(model: Model) -> Compiled | None:
+    """Compile the conditions on states, or return None if they cannot enclose a window."""
+    known = {TIME, *model.parameter_symbols}
+    found: dict[sympy.Expr, None] = {}
+    for node in (node for f in model.rhs for node in f.atoms(*_JUMPS)):
+        if isinstance(node, sympy.floor | sympy.ceiling):
+            found[node] = None
+        else:
+            found |= {sympy.sign(gap, evaluate=False): None for gap in _zero_at_breakpoint(node)}
+    moving = [indicator for indicator in found if not indicator.free_symbols <= known]
+    if len(moving) > 1 or any(indicator.has(sympy.floor, sympy.ceiling) for indicator in moving):
+        return compile_in(model, moving)
+    return None
+
+
 def _indicators(node: sympy.Basic) -> Iterator[sympy.Expr]:
     if not node.has(TIME):
         return
     if isinstance(node, sympy.floor | sympy.ceiling | sympy.Mod):
         whole = sympy.floor(node.args[0] / node.args[1]) if isinstance(node, sympy.Mod) else node
         yield from (whole, _turning(whole.args[0]) if whole.args else whole)
-    elif isinstance(node, sympy.exp):  # a bell curve
-        yield _turning(node.args[0])
+    elif node.is_Pow and node.base != TIME and not (node.exp.is_Number and abs(node.exp) <= 4):
+        yield _turning(node.base)  # a high power, as of a sine, makes narrow crests
     else:
         for argument in _zero_at_breakpoint(node):
-            yield from (sympy.sign(argument, evaluate=False), _turning(argument))
+            if argument.as_independent(TIME, as_Add=False)[1] != TIME:  # else zero only at 0
+                yield from (sympy.sign(argument, evaluate=False), _turning(argument))
 
 
 def _zero_at_breakpoint(node: sympy.Basic) -> list[sympy.Expr]:
@@ -53,7 +79,7 @@ def _zero_at_breakpoint(node: sympy.Basic) -> list[sympy.Expr]:
         return [node.lhs - node.rhs] if isinstance(node.lhs, sympy.Expr) else []
     if isinstance(node, sympy.Min | sympy.Max):
         return [a - b for a, b in itertools.combinations(node.args, 2)]
-    if isinstance(node, sympy.Abs | sympy.sign | sympy.Heaviside | sympy.tanh):
+    if isinstance(node, (sympy.Abs, sympy.sign, sympy.Heaviside, *_RAMPS)):
         return [node.args[0]]
     return []
 

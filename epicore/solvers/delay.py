@@ -3,6 +3,7 @@
 import numpy as np
 
 from epicore.model import Model
+from epicore.solvers.breakpoints import thresholds
 from epicore.solvers.codegen import (
     Array,
     compile_rhs,
@@ -59,7 +60,7 @@ def solve_delay(
     rhs, y, out = compile_rhs(model), start.copy(), np.empty((len(t), len(start)))
     out[0] = y
     knots, pieces = past.knots, past.pieces[:, remembered]
-    shortest = lags[lags > 0].min()
+    shortest, watch = lags[lags > 0].min(), thresholds(model, 0.0, t.item(-1))
     now, step, steps = 0.0, 1e-3 * min(t[-1], 1.0), 0
     while True:
         # Returning to Python now and then lets Ctrl-C through, and the old past be dropped.
@@ -67,14 +68,29 @@ def solve_delay(
         memory = Memory(*_with_room(knots, pieces, attempts), remembered, lags, slots)
         before, steps = now, steps + attempts
         count, now, step = advance(
-            rhs.address, p, memory, len(pieces), stops, y, now, step, rtol, atol, t, out, attempts
+            rhs.address,
+            p,
+            memory,
+            len(pieces),
+            stops,
+            y,
+            now,
+            step,
+            rtol,
+            atol,
+            t,
+            out,
+            attempts,
+            watch,
         )
         if now >= t[-1]:
             return Solution(t, out, model.states)
         first = max(int(np.searchsorted(memory.knots[:count], now - lags.max())) - 1, 0)
         knots, pieces = memory.knots[first : count + 1], memory.pieces[first:count]
         if step == 0:
-            raise stalled(now)
+            if not _clear_noise(pieces, atol[remembered]):
+                raise stalled(now)
+            step = 1e-3 * shortest
 
         pace = max((now - before) / attempts, TINY)
         jacobian = _rough_jacobian(model, now, y)
@@ -106,6 +122,17 @@ def _with_room(knots: Array, pieces: Array, extra: int) -> tuple[Array, Array]:
     longer_pieces = np.empty((len(pieces) + extra, pieces.shape[1], COEFFICIENTS))
     longer_knots[: len(knots)], longer_pieces[: len(pieces)] = knots, pieces
     return longer_knots, longer_pieces
+
+
+def _clear_noise(pieces: Array, atol: Array) -> bool:
+    """Zero the past of states that have died out, and tell whether there was any.
+
+    It may have dipped below zero within the tolerance, where a fractional power has no value.
+    """
+    sizes = np.abs(pieces).sum(axis=2)
+    noise = (sizes > 0) & (sizes < 1e3 * atol)
+    pieces[noise] = 0
+    return bool(noise.any())
 
 
 def _rough_jacobian(model: Model, time: float, y: Array) -> Array:

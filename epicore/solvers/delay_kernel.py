@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from epicore.solvers.codegen import Array
 from epicore.solvers.dormand_prince import DENSE, STAGES, A, C, E, step_factor
-from epicore.solvers.explicit import SAME_TIME, TINY
+from epicore.solvers.explicit import SAME_TIME, TINY, Thresholds, at_pole, crosses
 from epicore.solvers.jit import call, inline, jit
 
 Indices = NDArray[np.int64]
@@ -78,6 +78,7 @@ def advance(
     times: Array,
     out: Array,
     attempts: int,
+    thresholds: Thresholds,
 ) -> tuple[int, float, float]:
     """Try up to ``attempts`` steps from ``y`` at ``t``, filling ``y``, ``out`` and the memory.
 
@@ -92,6 +93,8 @@ def advance(
     cursors = np.zeros(len(lags), np.int64)
     row, stop = np.searchsorted(times, t, "right"), np.searchsorted(stops, t, "right")
     restart, rejected = True, False
+    watch, watched, longest_crossing = thresholds
+    origin = np.empty(len(point))
     for _ in range(attempts):
         if stop == len(stops):
             break
@@ -148,10 +151,18 @@ def advance(
             # An overflow would otherwise pass, by making its own tolerance infinite.
             error += 0 * point[i]
         error = np.sqrt(error / size)
-        if overlaps and not change < 0.3:
+        strides = False
+        if watched and h > longest_crossing:
+            for i in range(size):
+                origin[i] = y[i]
+            _recall(memory, cursors, count, t, size, origin)
+            strides = crosses(watch, watched, parameters, t, origin, h, point)
+        if strides or (overlaps and not change < 0.3):
             proposal, rejected = h / 2, True
         elif not error <= 1:
             proposal, rejected = h * step_factor(error, True), True
+        elif h < 1e3 * SAME_TIME * t and at_pole(rhs, parameters, end, point, rate):
+            return count, t, 0.0
         else:
             first = row
             while row < len(times) and times[row] <= end:

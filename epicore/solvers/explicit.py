@@ -10,12 +10,16 @@ from epicore.solvers.codegen import Array
 from epicore.solvers.dormand_prince import STAGES, A, C, E, dense_weight, step_factor
 from epicore.solvers.jit import call, inline, jit
 
-FINISHED, PAUSED, STALLED, NOT_FINITE = range(4)
+FINISHED, PAUSED, STALLED, NOT_FINITE, POLE = range(5)
 STEPS_PER_CALL = 10_000
 EPSILON = float(np.finfo(np.float64).eps)
 TINY = 1e-290
 #: Times closer than this, relative to their size, are one moment.
 SAME_TIME = 32 * EPSILON
+#: The address of a function that is constant between the jumps of the right-hand side, the number
+#: of its values, and the longest step over which they may change.
+Thresholds = tuple[int, int, float]
+NO_THRESHOLDS = (0, 0, 0.0)
 
 
 @jit
@@ -46,6 +50,7 @@ def advance(
     out: Array,
     rtol: float,
     atol: Array,
+    thresholds: Thresholds,
 ) -> tuple[int, float, float, int]:
     """Carry `y` from `t` towards `end`, writing a row of `out` at each of the `times` passed.
 
@@ -60,6 +65,7 @@ def advance(
     if h == 0:
         h = max(_first_step(y, k[0], rtol, end - t), 1e3 * SAME_TIME * t)
     row, rejected = 0, False
+    watch, watched, longest_crossing = thresholds
     for _ in range(STEPS_PER_CALL):
         last = t + 1.01 * h >= end
         if last:
@@ -72,7 +78,12 @@ def advance(
         _stage(5, rhs, p, y, t, h, latest, k, new)
         _stage(6, rhs, p, y, t, h, latest, k, new)
         error = _error(y, new, t, h, k, rtol, atol)
+        if watched and h > longest_crossing and crosses(watch, watched, p, t, y, h, new):
+            h, rejected = h / 2, True
+            continue
         if error <= 1:
+            if h < 1e3 * SAME_TIME * t and at_pole(rhs, p, t, y, k[0]):
+                return POLE, t, h, row
             while row < len(times) and (last or times[row] <= t + h):
                 _interpolate((times[row] - t) / h, y, h, k, weights, out[row])
                 row += 1
@@ -87,6 +98,36 @@ def advance(
         if h < SAME_TIME * t + TINY:
             return (STALLED if error < np.inf else NOT_FINITE), t, h, row
     return PAUSED, t, h, row
+
+
+@jit
+def crosses(watch: int, count: int, p: Array, t: float, y: Array, h: float, new: Array) -> bool:
+    """Tell whether a watched value changes over the step from `y` to `new`."""
+    before, after = np.empty(count), np.empty(count)
+    call(watch, t, y, p, before)
+    call(watch, t + h, new, p, after)
+    changed = False
+    for i in range(count):
+        changed |= abs(after[i] - before[i]) > 0
+    return changed
+
+
+@jit
+def at_pole(rhs: int, p: Array, t: float, y: Array, slope: Array) -> bool:
+    """Tell a pole from a jump, which shrinks the steps alike: its slope falls off on both sides."""
+    point, beside = y.copy(), np.empty(len(slope))  # past values may follow the states in y
+    for i in range(len(slope)):
+        if SAME_TIME * t * abs(slope[i]) <= 1e-5 * abs(y[i]):
+            continue
+        lower_sides = 0
+        for shift in (-1e-8 * t, 1e-8 * t):
+            for j in range(len(slope)):  # states that race as this one does are held still
+                point[j] = y[j] + (shift * slope[j] if abs(slope[j]) < 1e-3 * abs(slope[i]) else 0)
+            call(rhs, t + shift, point, p, beside)
+            lower_sides += 0 < abs(beside[i]) < 1e-2 * abs(slope[i])
+        if lower_sides == 2:
+            return True
+    return False
 
 
 @inline

@@ -49,7 +49,9 @@ def _compile(model: Model) -> tuple[Compiled, Compiled | None]:
 def _solve(rhs: int, p: Array, y: Array, t: Array, out: Array, rtol: float, atol: Array) -> bool:
     now, end, h = 0.0, t.item(-1), 0.0
     for calls in range(1, _MOST_CALLS):
-        status, now, h, rows = explicit.advance(rhs, p, y, now, end, h, t, out, rtol, atol)
+        status, now, h, rows = explicit.advance(
+            rhs, p, y, now, end, h, t, out, rtol, atol, explicit.NO_THRESHOLDS
+        )
         if status != explicit.PAUSED or now / end < calls / _MOST_CALLS:
             break
         checkpoint()

@@ -5,6 +5,7 @@ import numpy as np
 from epicore.errors import ComputationError
 from epicore.model import Model
 from epicore.solvers import explicit
+from epicore.solvers.breakpoints import thresholds
 from epicore.solvers.cancellation import checkpoint
 from epicore.solvers.codegen import Array, compile_jacobian, compile_rhs
 from epicore.solvers.dormand_prince import STABILITY_LIMIT
@@ -36,10 +37,11 @@ def integrate(
         automatic = True
     else:
         automatic = False
+    watch = thresholds(model, t, end)
     h, steps = 0.0, 0
     while True:
         previous = t
-        status, t, h, rows = explicit.advance(rhs, p, y, t, end, h, times, out, rtol, atol)
+        status, t, h, rows = explicit.advance(rhs, p, y, t, end, h, times, out, rtol, atol, watch)
         if status == FINISHED:
             return False
         checkpoint()
@@ -47,10 +49,10 @@ def integrate(
         jacobian = compile_jacobian(model)(t, y, p).reshape(len(y), len(y))
         jacobian = np.nan_to_num(jacobian, posinf=0, neginf=0)
         pace = max(h, (t - previous) / STEPS_PER_CALL) if status == PAUSED else h
-        remaining = (end - t) / pace
+        remaining = (end - t) / max(pace, explicit.TINY)
         with np.errstate(over="ignore"):
             rounding = 100 * EPSILON * np.abs(jacobian) @ np.abs(y)  # the noise in each slope
-        if remaining > _WORTH_SWITCHING and _is_stiff(jacobian, pace):
+        if status != explicit.POLE and remaining > _WORTH_SWITCHING and _is_stiff(jacobian, pace):
             if automatic:
                 fastest = np.abs(jacobian).sum(axis=1).max()
                 atol = np.maximum(atol, np.maximum(EPSILON * np.abs(y), rounding / fastest))
@@ -76,6 +78,11 @@ def _failure(model: Model, status: int, t: float, y: Array, p: Array) -> Computa
     """Say why the steps shrank to nothing."""
     rhs = compile_rhs(model)
     slopes = rhs(t, y, p)
+    if status == explicit.POLE:
+        return ComputationError(
+            f"The equation for {model.states[np.abs(slopes).argmax()]} becomes infinite at "
+            f"t = {t:.6g}. Look for a denominator that passes through zero."
+        )
     with np.errstate(all="ignore"):
         ahead = 1e-9 * t
         undefined = ~np.isfinite(slopes) | ~np.isfinite(rhs(t + ahead, y + ahead * slopes, p))

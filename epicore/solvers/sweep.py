@@ -2,10 +2,11 @@
 
 import inspect
 import os
+import pickle
 import threading
 from collections import deque
 from collections.abc import Generator, Iterator, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing, contextmanager, nullcontext
 from typing import Any
 
@@ -17,6 +18,7 @@ from epicore.errors import InputError
 from epicore.model import Model
 from epicore.model.assembly import require_among
 from epicore.solvers import arguments, cancellation
+from epicore.solvers.breakpoints import compile_thresholds
 from epicore.solvers.codegen import Array
 from epicore.solvers.lanes import LANES
 from epicore.solvers.reductions import Reduction, curve
@@ -66,6 +68,8 @@ def sweep(
     """
     design = Design.checked({} if grid is None else grid, {} if sample is None else sample)
     task = _task(model, t, {**design.grid, **design.sample}, reduce, options)
+    if isinstance(executor, ProcessPoolExecutor):
+        _require_picklable(task)
     arrays: dict[str, Array] = {}
     failures: dict[tuple[int, ...], str] = {}
     with (
@@ -115,8 +119,19 @@ def _task(
         reduce = {name: curve(name) for name in (*model.states, *model.observables)}
     if not (isinstance(reduce, Mapping) and reduce and all(map(callable, reduce.values()))):
         raise InputError('Give reduce as names and reductions, such as {"load": peak("I")}.')
-    in_lanes = is_plain(model) and not (fractional or options["changes"] or options["policy"])
+    interrupted = options["changes"] or options["policy"] or compile_thresholds(model)
+    in_lanes = is_plain(model) and not (fractional or interrupted)
     return Task(model, arguments.output_times(t), reduce, options, in_lanes)
+
+
+def _require_picklable(task: Task) -> None:
+    try:
+        pickle.dumps(task)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(
+            f"A process pool cannot be sent this sweep ({error}). Define each reduction, policy "
+            "and history with def at the top of a module, or leave the executor out."
+        ) from None
 
 
 def _batches(

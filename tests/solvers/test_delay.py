@@ -172,3 +172,11 @@ def test_ctrl_c_stops_a_long_run():
             simulate(model, [0, 5e7])
     finally:
         timer.cancel()
+
+
+def test_a_population_may_die_out_under_a_fractional_power():
+    model = Model({"x": "0.05*x(t - 17)/(1 + x(t - 17)^9.65) - x"}, initial={"x": 1})
+    x = simulate(model, [0, 200, 400, 20000])["x"]
+    rate = lambertw(0.05 * 17 * np.exp(17)).real / 17 - 1
+    assert np.log(x[2] / x[1]) / 200 == pytest.approx(rate, rel=0.05)
+    assert abs(x[3]) < 1e-30

@@ -180,3 +180,9 @@ def test_a_slow_sweep_shows_its_progress(progress, capsys):
 def test_bad_input_stops_the_whole_sweep(options, message):
     with pytest.raises(InputError, match=message):
         sweep(DECAY, T, **{"grid": {"r": [1, 2]}, **options})
+
+
+def test_a_process_pool_explains_that_it_cannot_take_a_lambda():
+    reduce = {"first": lambda runs: runs["x"][:, 0]}
+    with ProcessPoolExecutor(1) as pool, pytest.raises(InputError, match="top of a module"):
+        sweep(DECAY, T, grid={"r": [1]}, reduce=reduce, executor=pool)
