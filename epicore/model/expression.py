@@ -62,6 +62,9 @@ def build(head: Callable[..., sp.Basic], *arguments: sp.Basic) -> sp.Basic:
             return exact(float(_bounded(base.evalf(30) ** exponent.evalf(30))))
     if isinstance(head, type) and issubclass(head, sp.Rel):
         arguments = tuple(map(_in_steps, arguments))
+    if head in (sp.Min, sp.Max) and any(part.has(sp.Min, sp.Max) for part in arguments):
+        # SymPy's attempt to order nested extremes takes time exponential in their depth.
+        return head(*arguments, evaluate=False)
     try:
         result = head(*arguments)
     except (TypeError, ValueError, AttributeError):
@@ -126,7 +129,10 @@ def _bounded(number: sp.Expr) -> sp.Expr:
         return number
     if number.is_Rational and _bits(number) > limits.NUMBER_BITS:
         raise InputError("a number has too many digits; the limit is about 6,000")
-    value = complex(number.evalf())
+    try:
+        value = complex(number.evalf())
+    except sp.PrecisionExhausted:
+        raise InputError("a number is too large to be rounded") from None
     if value.imag:
         raise InputError("the root or logarithm of a negative number is not real")
     if not math.isfinite(value.real):

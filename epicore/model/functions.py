@@ -29,7 +29,7 @@ _OF_ONE_NUMBER: dict[str, Callable[..., sp.Expr]] = {
     "log10": lambda x: sp.log(x) / sp.log(10),
     "sqrt": sp.sqrt,
     # SymPy's Abs treats plain symbols as complex, which ruins derivatives.
-    "abs": lambda x: sp.Max(x, -x),
+    "abs": lambda x: build(sp.Max, x, -x),
     "floor": sp.floor,
     "ceil": sp.ceiling,
     **{
@@ -56,7 +56,7 @@ def call(name: str, arguments: list[sp.Basic]) -> sp.Expr:
         count = f"{fewest} argument{'s' * (most != 1)}"
         if fewest != most:
             count = f"{fewest} to {most} arguments"
-        hint = "; a decimal comma must be a point, as in 0.5" if len(arguments) > most else ""
+        hint = "; a decimal comma must be a point, as in 0.5" if len(arguments) > most == 1 else ""
         raise InputError(f"{name} takes {count}, not {len(arguments)}{hint}")
     if name == "piecewise" and len(arguments) % 2 == 0:
         raise InputError("piecewise needs a last value for when no condition holds")

@@ -54,7 +54,8 @@ def from_toml(text: str) -> Model:
             raise InputError(f"infected stands inside [{key}]; move it above the first table")
     for key, record in _RECORDS.items():
         document[key] = [_record(record, table, key) for table in document.get(key, [])]
-    return Model(**{"equations": {}} | document)
+    document.setdefault("equations", {})
+    return Model(**document)
 
 
 def _has_shape(value: object, shape: str) -> bool:

@@ -109,3 +109,19 @@ def test_printing_and_parsing_keeps_the_value(text):
 def test_any_text_gives_an_expression_or_an_input_error(text):
     with contextlib.suppress(InputError):
         assert isinstance(parse(text), sp.Basic)
+
+
+def test_nested_absolute_values_reach_the_size_limit():
+    with pytest.raises(InputError, match="200,000 terms"):
+        parse("abs(1 - " * 25 + "x" + ")" * 25)
+
+
+def test_nested_extremes_keep_their_value():
+    nested = parse("abs(1 - max(min(x, 3), abs(x) - 9))")
+    assert [nested.subs("x", x) for x in (-20, 0, 5)] == [10, 1, 2]
+    assert parse("max(1, min(2, 3))") == 2
+
+
+def test_rounding_a_huge_number_is_refused():
+    with pytest.raises(InputError, match="too large"):
+        parse("floor(exp(700))")

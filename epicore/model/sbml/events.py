@@ -81,7 +81,9 @@ def timed_events(
     reported: set[str],
 ) -> tuple[list[Event], list[str]]:
     """The events, and the extra parameters that hold values between trigger and execution."""
-    saves, events, holders = [], [], []
+    saves: list[Event] = []
+    events: list[Event] = []
+    holders: list[str] = []
     for number, trigger in enumerate(triggers, 1):
         condition, delay = expand(trigger.condition), expand(trigger.delay)
         others = {name for other in triggers if other is not trigger for name in other.assignments}

@@ -32,6 +32,11 @@ _RECIPROCALS = {
     for name, of in (("sec", "cos"), ("csc", "sin"), ("cot", "tan"))
     for h in ("", "h")
 }
+_INVERSE_RECIPROCALS = {
+    _kind(f"function_arc{name}{h}"): f"a{of}{h}"
+    for name, of in (("sec", "cos"), ("csc", "sin"), ("cot", "tan"))
+    for h in ("", "h")
+}
 _RELATIONS = {
     _kind(f"relational_{name}"): head
     for name, head in zip(
@@ -138,6 +143,11 @@ class MathReader:
         numbers = [as_number(part) for part in parts]
         if kind in _RELATIONS:
             return sp.And(*(build(_RELATIONS[kind], a, b) for a, b in pairwise(numbers)))
+        if _CALLS.get(kind) in ("min", "max") and len(numbers) == 1:
+            return numbers[0]
+        if kind in _INVERSE_RECIPROCALS:
+            inverses = [build(sp.Pow, number, sp.S.NegativeOne) for number in numbers]
+            return call(_INVERSE_RECIPROCALS[kind], inverses)
         if kind in _CALLS:
             return call(_CALLS[kind], numbers)
         if kind in _RECIPROCALS:

@@ -4,13 +4,14 @@ A species is held as SBML's formulas see it: as a concentration, or as an amount
 substance units.
 """
 
+import math
 from collections import defaultdict
 from typing import Any
 
 import sympy as sp
 
 from epicore.errors import InputError, located
-from epicore.model.expression import TIME, Extent, exact, extent, substitute
+from epicore.model.expression import TIME, Delayed, Extent, exact, extent, substitute
 from epicore.model.model import Model
 from epicore.model.sbml.document import read_document, unsupported
 from epicore.model.sbml.events import read_triggers, timed_events
@@ -49,6 +50,7 @@ class _Reader:
         self.rules: dict[str, sp.Expr] = {}
         self.rates: dict[str, sp.Expr] = {}
         self.descriptions: dict[str, str] = {}
+        self.infinite: set[str] = set()
         self.species = {_name(s.getId()): s for s in source.getListOfSpecies()}
         self.triggers = read_triggers(source, self.math)
         self.targets = {name for trigger in self.triggers for name in trigger.assignments}
@@ -63,10 +65,18 @@ class _Reader:
     def _declare(self, name: str, element: Any, value: float | None, scale: Any = 1) -> None:
         if name in self.starts:
             raise InputError(f"line {element.getLine()}: duplicate id {name!r}")
-        with located(f"in the value of {name}"):
-            self.starts[name] = None if value is None or value != value else exact(value) * scale
+        self.starts[name] = None
+        if value is not None and math.isfinite(value):
+            self.starts[name] = exact(value) * scale
+        elif value is not None and math.isinf(value):
+            self.infinite.add(name)
         if element.getName() and element.getName() != name:
             self.descriptions[name] = element.getName()
+
+    def _unused(self, name: str) -> str:
+        while name in self.starts:
+            name += "_"
+        return name
 
     def _read_quantities(self) -> None:
         for box in self.source.getListOfCompartments():
@@ -107,9 +117,7 @@ class _Reader:
         for reaction in self.source.getListOfReactions():
             law, label, local = reaction.getKineticLaw(), reaction.getId(), {}
             for parameter in law.getListOfParameters() if law else ():
-                name = f"{label}_{parameter.getId()}"
-                while name in self.starts:
-                    name += "_"
+                name = self._unused(f"{label}_{parameter.getId()}")
                 self._declare(
                     name, parameter, parameter.getValue() if parameter.isSetValue() else None
                 )
@@ -132,8 +140,6 @@ class _Reader:
             factor = species.getConversionFactor() or self.source.getConversionFactor()
             scale = (symbol(factor) if factor else 1) / volume
             terms = [] if fixed else [scale * change for change in changes[name]]
-            if str(volume) in self.rates:
-                terms.append(-sp.Symbol(name) * self.rates[str(volume)] / volume)
             if terms or not fixed:
                 self.rates[name] = sp.Add(*terms)
 
@@ -158,21 +164,28 @@ class _Reader:
     def model(self) -> Model:
         while named := (self._used() & self.laws.keys()) - self.rules.keys():
             self.rules |= {name: self.laws[name] for name in sorted(named)}
+        rules = _resolved(self.rules, "definition")
+        self._dilute(rules)
         needed = (self._used() | {*self.rates, *self.species, *self.targets}) - {*self.rules, "t"}
         for name in sorted(needed):
             if name in self.starts and self.starts[name] is None:
+                if name in self.infinite:
+                    raise unsupported(f"an infinite value ({name}); give a large number instead")
                 raise InputError(f"missing value for {name}")
             if name not in self.starts:
                 raise InputError(f"unknown name {name!r}")
-        rules = _resolved(self.rules, "definition")
-        self._refuse_resized_compartments(rules)
         starts = {name: value for name, value in self.starts.items() if name in needed}
         parameters, initial = self._initial_values(starts, rules)
+        outputs = list(self.species)
+        if not self.rates:
+            outputs = outputs or list(self.rules)
+            if not outputs:
+                raise InputError("this model has no species and no rules")
+            clock = self._unused("clock")
+            self.rates[clock], initial[clock] = sp.S.One, 0  # the solvers need one state
         states = [
             name for name in dict.fromkeys([*self.species, *self.rates]) if name in self.rates
         ]
-        if not states:
-            raise InputError("nothing in this model follows a differential equation")
         shown = [rules.get(sp.Symbol(name), sp.Symbol(name)) for name in self.species]
         reported = {s.name for value in shown for s in value.free_symbols}
         events, holders = timed_events(
@@ -187,16 +200,26 @@ class _Reader:
             name=self.source.getName() or self.source.getId(),
             descriptions={k: text for k, text in self.descriptions.items() if k in known},
             events=events,
-            outputs=list(self.species),
+            outputs=outputs,
         )
 
-    def _refuse_resized_compartments(self, rules: dict[sp.Symbol, sp.Expr]) -> None:
+    def _dilute(self, rules: dict[sp.Symbol, sp.Expr]) -> None:
+        """A concentration falls as its compartment grows."""
+        speeds = {TIME: sp.S.One} | {sp.Symbol(n): rate for n, rate in self.rates.items()}
+        concentrations = {name for name, volume in self.diluted.items() if volume != 1}
         for name, volume in self.diluted.items():
-            moving = {*self.targets, "t", *(self.rates if volume in rules else ())}
-            if any(s.name in moving for s in rules.get(volume, volume).free_symbols):
-                raise unsupported(
-                    f"a compartment that an event or assignment rule resizes ({volume} holds {name})"
-                )
+            size, where = rules.get(volume, volume), f"({volume} holds {name})"
+            reads = {s.name for s in size.free_symbols}
+            if reads & self.targets:
+                raise unsupported(f"a compartment that an event resizes {where}")
+            if reads & concentrations:
+                raise unsupported(f"a compartment whose size follows a concentration {where}")
+            moving = size.free_symbols & speeds.keys()
+            if moving and size.has(sp.Piecewise, sp.floor, sp.ceiling, sp.Min, sp.Max, Delayed):
+                raise unsupported(f"a compartment whose size may jump {where}")
+            if moving:
+                growth = sp.Add(*(size.diff(x) * speeds[x] for x in moving))
+                self.rates[name] = self.rates.get(name, 0) - sp.Symbol(name) * growth / volume
 
     def _initial_values(
         self, starts: dict[str, Any], rules: dict[sp.Symbol, sp.Expr]
