@@ -32,6 +32,7 @@ def execute(page: Path, **parameters: Any) -> Any:
             parameters=parameters,
             cwd=page.parent,
             progress_bar=False,
+            shutdown_kernel="immediate",
             extra_arguments=["--log-level=ERROR", f"--IPKernelApp.exec_lines={_COLLECT_RARELY}"],
             request_save_on_cell_execute=False,
         )

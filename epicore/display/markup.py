@@ -15,9 +15,12 @@ from epicore.model.latex import latex
 
 @dataclass(frozen=True)
 class Html:
-    """A piece of finished HTML."""
+    """A piece of finished HTML. Add anything that :func:`tabs` takes to show it underneath."""
 
     source: str
+
+    def __add__(self, other: Any) -> "Html":
+        return Html(render([self, other]))
 
     def __repr__(self) -> str:
         return "<HTML>"

@@ -93,8 +93,12 @@ def assemble(
     """Parse, check and expand everything symbolic."""
     if not equations:
         raise InputError("a model needs at least one equation under [equations]")
-    if len(equations) > limits.STATES:
-        raise InputError(f"{len(equations):,} states are past the limit of {limits.STATES:,}")
+    for what, count, limit in (
+        ("states", len(equations), limits.STATES),
+        ("definitions", len(definitions), limits.DEFINITIONS),
+    ):
+        if count > limit:
+            raise InputError(f"{count:,} {what} are past the limit of {limit:,}")
     names = tuple(parameters)
     angles = uses_angles([*equations.values(), *definitions.values()])
     scope = Scope(equations, names, definitions, angles=angles)

@@ -71,7 +71,7 @@ class Findings:
         notes = {
             source.label: Html(
                 f'<p><a href="{_errata_file(source)}" download>Download this note</a></p>'
-                + _templates().errata(source, records)
+                f"{_templates().errata(source, records)}"
             )
             for source, records in self.by_source.items()
         }

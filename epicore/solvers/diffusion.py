@@ -86,7 +86,7 @@ def simulate_diffusion(
     method: Method = "auto",
     progress: bool | None = None,
 ) -> SpatialSolution:
-    """Solve ∂u/∂t = κ div(|∇u|^(p-2) ∇u) + f(t, u), with no flux through the boundary.
+    """Solve ``∂u/∂t = κ div(|∇u|^(p-2) ∇u) + f(t, u)``, with no flux through the boundary.
 
     The model gives the reaction f. The scheme is conservative and of second order in space. A
     field that starts non-negative, and whose reaction provably keeps it so, stays non-negative.

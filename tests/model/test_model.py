@@ -84,6 +84,7 @@ DOUBLING = {f"d{n}": f"sin(d{n + 1}) + cos(d{n + 1})" for n in range(40)} | {"d4
         ({"parameters": {"beta": "S"}}, "cannot depend on states"),
         ({"definitions": {"N": "force"}}, "circular definition"),
         ({"definitions": DOUBLING}, "limit"),
+        ({"definitions": {f"d{n}": "S" for n in range(10_000)}}, "definitions are past"),
         ({"definitions": {"a": "10^300", "b": "2^a"}}, "limit"),
         ({"equations": {f"x{n}": "0" for n in range(2001)}}, "limit"),
         ({"equations": {"I": "I^size"}, "parameters": {"size": 1e9}}, "limit"),
