@@ -118,10 +118,10 @@ def _exit(curve: Curve, box: Box, here: CurvePoint, there: CurvePoint) -> CurveP
     def margin(face: int, point: CurvePoint) -> float:
         return float(box.margins(curve, point.u)[face] - _SLACK)
 
-    faces = np.flatnonzero(box.margins(curve, there.u) < 0).tolist()
-    exits = [
-        curve.locate(here, there, partial(margin, face)) if margin(face, here) > 0 else here
-        for face in faces
-    ]
-    first = min(exits, key=lambda point: curve.distance(here.u, point.u), default=None)
+    first = None
+    for face in np.flatnonzero(box.margins(curve, there.u) < 0).tolist():
+        # Many states reach zero together; only a face crossed before the best so far can matter.
+        if first is None or box.margins(curve, first.u)[face] < 0:
+            inside = margin(face, here) > 0
+            first = curve.locate(here, first or there, partial(margin, face)) if inside else here
     return first and replace(first, u=np.clip(first.u, box.lower, box.upper))
