@@ -56,6 +56,8 @@ def find_infection(dynamics: Dynamics) -> Infection:
     model, reader = dynamics.model, _Reader(dynamics)
     stated = {sp.Symbol(x): dynamics.undelayed(f) for x, f in model.new_infections.items()}
     chosen = set(map(sp.Symbol, model.infected)) if model.infected else reader.infected(stated)
+    # A flow that is switched off, such as imported cases, can tie the hosts into the cycle.
+    chosen = chosen or _Reader(dynamics, only_active=True).infected(stated)
     if not chosen or model.infected == ():
         raise InputError(
             "No infection was found in the equations. "
@@ -99,13 +101,14 @@ def _is_contact(term: Term) -> bool:
 
 
 class _Reader:
-    def __init__(self, dynamics: Dynamics) -> None:
+    def __init__(self, dynamics: Dynamics, *, only_active: bool = False) -> None:
         self.dynamics, self.size = dynamics, dynamics.size
         self.gains = [
             (x, term)
             for x, terms in dynamics.terms.items()
             for term in terms
             if self.size(term.coefficient) > 0
+            and not (only_active and term.coefficient.xreplace(dynamics.values) == 0)
         ]
         self.fed = {x for x, term in self.gains if not term.drivers}
 
@@ -163,11 +166,24 @@ class _Reader:
             is_prey = (
                 breeds
                 and not looks_susceptible(donor)
+                and not self.has_recovery(cycle)
                 and not any(x == donor and donor not in t.drivers for x, t in self.gains)
             )
             if donor not in cycle and not is_prey and sp.expand(net.xreplace(lags)) == 0:
                 return True
         return False
+
+    def has_recovery(self, cycle: set[sp.Symbol]) -> bool:
+        """Say whether members leave a cycle for a class that only they supply, as the cured do."""
+        outside = {x for x, _ in self.gains} - cycle
+        return any(
+            all(
+                not _is_contact(term) and cycle.intersection(self.dynamics.losers(term))
+                for x, term in self.gains
+                if x == state
+            )
+            for state in outside
+        )
 
     def leak(self, states: Collection[sp.Symbol]) -> sp.Symbol | None:
         """Return one of ``states`` that grows when all of them are empty."""

@@ -11,7 +11,6 @@ from epicore.errors import EpicoreError
 
 Value = TypeVar("Value")
 
-_STEPS_IN_ALL = 2.5
 _PATIENCE = 90
 
 
@@ -39,10 +38,10 @@ def processor_time() -> float:
 
 
 class Clock:
-    """Gives each step up to ``seconds``, and all of them together 2.5 times that."""
+    """Gives each step up to ``seconds``, and all of them together ``steps`` times that."""
 
-    def __init__(self, seconds: float) -> None:
-        self.seconds, self._left = seconds, _STEPS_IN_ALL * seconds
+    def __init__(self, seconds: float, steps: float) -> None:
+        self.seconds, self._left = seconds, steps * seconds
 
     def guard(self, work: Callable[[], Value]) -> Outcome[Value]:
         """Run a numerical step, keeping its caches, and stop it only if it seems never to end."""

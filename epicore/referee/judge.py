@@ -8,7 +8,7 @@ import sympy as sp
 from epicore.claims import Evidence, Result, exact, measured, missing, number
 from epicore.errors import InputError
 from epicore.referee.claim_table import PROPERTIES, R0, Claims, EquilibriumClaims
-from epicore.referee.clock import attempt
+from epicore.referee.clock import attempt, processor_time
 from epicore.referee.lyapunov_claim import judge_lyapunov
 from epicore.referee.r0_claim import at_disease_free, judge_formula, judge_value
 from epicore.referee.report import Report
@@ -18,14 +18,21 @@ from epicore.referee.state_claim import judge_state
 from epicore.referee.subject import Subject
 
 Case = tuple[str, str, Callable[[], Iterable[Evidence]]]
+Judgement = Callable[[Subject], Iterable[Evidence]]
 
 _STEPS_IN_A_CLAIM = 5
+_STEPS_IN_ALL = 1.5
 
 
 def judge(claims: Claims, report: Report, seconds: float) -> tuple[Result, ...]:
     """Return a verdict for each claim. One that cannot be checked is undetermined."""
-    results = []
-    for name, statement, work in _cases(claims, report, seconds):
+    results, deadline = [], processor_time() + _STEPS_IN_ALL * seconds
+
+    def share() -> float:
+        """Leave most of the time to later claims, but give each a fair try."""
+        return max(deadline - processor_time(), seconds) / 4
+
+    for name, statement, work in _cases(claims, report, seconds, share):
         outcome = attempt(lambda work=work: tuple(work()), _STEPS_IN_A_CLAIM * seconds)  # type: ignore[misc]
         failure = exact(
             f"The claim could not be checked: {outcome.reason}", outcome.value is not None
@@ -34,14 +41,16 @@ def judge(claims: Claims, report: Report, seconds: float) -> tuple[Result, ...]:
     return tuple(results)
 
 
-def _cases(claims: Claims, report: Report, seconds: float) -> Iterator[Case]:
+def _cases(
+    claims: Claims, report: Report, seconds: float, share: Callable[[], float]
+) -> Iterator[Case]:
     found = report.generation.value
     setting = Setting(report.model, found.ties if found else {}, claims.assume)
     if claims.r0 is not None:
         yield (
             "r0",
             "R0 has the stated formula.",
-            partial(judge_formula, claims.r0, report, setting, seconds),
+            partial(judge_formula, claims.r0, report, setting, seconds / 2),
         )
     if digits := claims.numbers.get("r0_value"):
         yield "r0_value", f"R0 = {digits}.", partial(judge_value, digits, report)
@@ -61,24 +70,27 @@ def _cases(claims: Claims, report: Report, seconds: float) -> Iterator[Case]:
         return expression.xreplace({R0: formula})
 
     for entry in claims.equilibria:
-        yield from _about(entry, partial(Subject, entry, report, setting, meaning, seconds))
+        # Each claim runs in a process with a clock of its own, so its share is fixed out here.
+        subject = partial(Subject, entry, report, setting, meaning, seconds)
+        for name, statement, work in _about(entry):
+            yield name, statement, partial(_on_subject, work, partial(subject, share()))
 
 
-def _about(entry: EquilibriumClaims, subject: Callable[[], Subject]) -> Iterator[Case]:
+def _on_subject(work: Judgement, subject: Callable[[], Subject]) -> Iterable[Evidence]:
+    return work(subject())
+
+
+def _about(entry: EquilibriumClaims) -> Iterator[tuple[str, str, Judgement]]:
     title = {"disease_free": "The disease-free equilibrium", "endemic": "The endemic equilibrium"}
     name = title.get(entry.name, f"The equilibrium {entry.name}")
     if entry.state:
-        yield (
-            f"{entry.name}.state",
-            f"{name} has the stated levels.",
-            lambda: judge_state(subject()),
-        )
+        yield (f"{entry.name}.state", f"{name} has the stated levels.", judge_state)
     for key, (_, text) in entry.conditions.items():
         statement = f"{name} {PROPERTIES[key]}" + (f" when {text}." if text else ".")
-        yield f"{entry.name}.{key}", statement, partial(lambda k: judge_property(subject(), k), key)
+        yield f"{entry.name}.{key}", statement, partial(judge_property, key=key)
     if entry.lyapunov is not None:
         statement = f"{name} has the stated Lyapunov function."
-        yield f"{entry.name}.lyapunov", statement, lambda: judge_lyapunov(subject())
+        yield f"{entry.name}.lyapunov", statement, judge_lyapunov
 
 
 def _direction(claimed: str, report: Report) -> Iterator[Evidence]:

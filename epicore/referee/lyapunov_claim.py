@@ -13,6 +13,7 @@ from epicore.claims import Evidence, counterexample, exact, remark, sampled
 from epicore.claims.certificates import decomposed, globally_stable
 from epicore.errors import InputError
 from epicore.model.system import gradient
+from epicore.referee import precise
 from epicore.referee.clock import attempt
 from epicore.referee.global_stability import certificates
 from epicore.referee.stability_claim import absent_states
@@ -32,7 +33,7 @@ def judge_lyapunov(subject: Subject) -> Iterator[Evidence]:
     conditions = subject.conditions
     condition = conditions.get("globally_stable_when", conditions.get("stable_when", sp.true))
     subject.formulas  # noqa: B018  (worked out here, so that the forked step shares it)
-    if proof := attempt(partial(_proof, subject, condition), subject.seconds).value:
+    if proof := attempt(partial(_proof, subject, condition), subject.share).value:
         yield from proof
         return
     stars = [sp.Symbol(f"{x}_star") for x in subject.core]
@@ -40,6 +41,17 @@ def judge_lyapunov(subject: Subject) -> Iterator[Evidence]:
     slopes = gradient(function, subject.core)
     parts = [slope * dynamics.rates[x] for slope, x in zip(slopes, subject.core, strict=True)]
     evaluate = Evaluator([function, *parts], [*subject.core, *stars, *subject.parameters])
+
+    def confirm(case: Array, centre: Array, state: Array) -> tuple[float, float, float]:
+        """Return V at the equilibrium, V and V′ at the state, at high precision."""
+        model = subject.setting.model_at(case)
+        rest = precise.equilibrium(model, centre)
+        starred = {star: rest[x] for star, x in zip(stars, subject.core, strict=True)}
+        there = precise.point_of(subject.core, state) | starred
+        value, rate = precise.evaluate([function, sp.Add(*parts)], model, there)
+        least = attempt(partial(precise.evaluate, [function], model, rest | starred)).value
+        return float(least[0]) if least else np.nan, float(value), float(rate)
+
     draw, seen = np.random.default_rng(0), False
     for case in subject.cases(condition):
         points, _ = attempt(partial(subject.points, case)).value or ([], False)
@@ -54,17 +66,22 @@ def judge_lyapunov(subject: Subject) -> Iterator[Evidence]:
         rises[0], seen = False, seen or bool(np.isfinite(change[1:]).any())
         if rises.any() or dips.any():
             column = int(rises.argmax() if rises.any() else dips.argmax())
-            fault = f"V rises, at the rate {change[column]:.4g}"
+            confirmed = attempt(partial(confirm, case, points[0], states[:, column])).value
+            if confirmed is None or not (met := subject.setting.admits(case, condition)):
+                continue
+            least, value, rate = confirmed
+            holds = not (rate > change[column] / 2 if rises.any() else value < least)
+            if holds:
+                continue
+            fault = f"V rises, at the rate {rate:.4g}"
             if not rises.any():
-                fault = f"V = {height[column]:.6g} is below its {height[0]:.6g} at the equilibrium"
+                fault = f"V = {value:.6g} is below its {least:.6g} at the equilibrium"
             yield counterexample(
                 f"At {subject.show(states[:, column])}, {fault}.",
                 subject.setting.describe(case),
-                hypotheses={
-                    "the condition": Evaluator([condition], subject.parameters)(case)[0] != 0
-                },
-                conclusion_holds=not (rises[column] or dips[column]),
-                values={"derivative": change[column]},
+                hypotheses={"the condition": met},
+                conclusion_holds=holds,
+                values={"derivative": rate},
             )
             return
     yield sampled("V is least at the equilibrium, and V′ ≤ 0, in the seeded feasible states.", seen)

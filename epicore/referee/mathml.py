@@ -44,6 +44,7 @@ def _table(rows: list[list[sp.Basic]]) -> str:
 def _symbol(name: str) -> str:
     if name.endswith("_star") and name != "_star":
         return f"<msup>{_symbol(name.removesuffix('_star'))}<mo>*</mo></msup>"
+    name = unicodedata.normalize("NFKC", name)  # β₁ is β1
     match = re.fullmatch(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))", name)
     if match is None:
         return _tag("mi", _GREEK.get(name, name))

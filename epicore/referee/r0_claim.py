@@ -1,5 +1,6 @@
 """An author's R0, against the derived one and the other conventions that are in use."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, islice
@@ -21,6 +22,7 @@ from epicore.claims import Evidence, counterexample, exact, number, remark, samp
 from epicore.claims.comparison import same_digits, same_formula
 from epicore.errors import InputError
 from epicore.model import Model
+from epicore.referee import precise
 from epicore.referee.clock import attempt
 from epicore.referee.report import Report
 from epicore.referee.setting import Setting
@@ -89,15 +91,16 @@ def judge_formula(
     written: sp.Expr, report: Report, setting: Setting, seconds: float
 ) -> Iterator[Evidence]:
     """Prove a formula equal to R0, or give values at which it is not."""
-    found, symbols = _generation(report), list(setting.values)
+    found = _generation(report)
     claimed = at_disease_free(written, found)
-    evaluate = Evaluator([claimed], symbols)
+    if setting.reduce(claimed).has(sp.zoo, sp.nan):
+        raise InputError("the formula divides by zero")
 
     misses = []
     for note, formula, value in _conventions(report):
         if sp.Tuple(*setting.whole.rhs).has(*SWITCHES):
             formula = None  # ours is that of one branch
-        if miss := _mismatch(evaluate, formula, value, setting):
+        if miss := _mismatch(claimed, formula, value, setting):
             misses.append(miss)
             continue
         if (
@@ -108,8 +111,8 @@ def judge_formula(
         else:
             yield sampled(f"It equals R0 in every sampled case. {note}".strip(), not miss)
         return
-    case, true = misses[0]
-    stated = float(evaluate(case)[0])
+    case, stated = misses[0]
+    true = float(precise.reproduction_number(setting.model_at(case)))
     formulas = {"stated": written}
     if found.r0 is not None:
         formulas["derived"] = found.r0
@@ -129,19 +132,24 @@ def judge_formula(
 
 
 def _mismatch(
-    claimed: Evaluator, formula: sp.Expr | None, value: Callable[[Model], float], setting: Setting
+    claimed: sp.Expr, formula: sp.Expr | None, value: Callable[[Model], float], setting: Setting
 ) -> tuple[Array, float] | None:
-    """Return a case and its R0 where the claim differs. Our formula only screens the cases."""
-    screen = None if formula is None else Evaluator([formula], list(setting.values))
+    """Return a case where the claim differs, and its value there. Our formula only screens."""
+    both = [claimed, sp.nan if formula is None else formula]
+    screen = Evaluator(both, list(setting.values))
     suspects = (
         case
         for case in setting.cases(count=200)
-        if screen is None or not np.isclose(claimed(case)[0], screen(case)[0], _TOLERANCE, 0)
+        if not math.isclose(*screen(case), rel_tol=_TOLERANCE) and setting.admits(case)
     )
     for case in islice(suspects, _MOST_COMPUTED):
-        true = attempt(partial(value, setting.model_at(case))).value
-        if true is not None and not np.isclose(claimed(case)[0], true, _TOLERANCE, 0):
-            return case, true
+        model = setting.model_at(case)
+        true = attempt(partial(value, model)).value
+        values = attempt(partial(precise.evaluate, [claimed], model, {})).value
+        if true is not None and values:
+            stated = float(values[0]) if values[0].is_real else np.nan
+            if not np.isclose(stated, true, _TOLERANCE, 0):
+                return case, stated
     return None
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from epicore.analysis.bifurcation import Bifurcation, CentreManifold
-from epicore.analysis.equilibria import Equilibria
+from epicore.analysis.equilibria import Equilibria, SymbolicEquilibrium
 from epicore.analysis.next_generation import NextGeneration
 from epicore.claims import Result, Verdict
 from epicore.model import Model
@@ -29,8 +29,8 @@ class Report:
     generation, search, branching, manifold
         R0, the search for equilibria, the bifurcation at R0 = 1 and its formulas. Each has a
         ``value``, or else the ``reason`` why there is none.
-    equilibria
-        The equilibria that were found.
+    equilibria, symbolic
+        The equilibria that were found, at the given values and in terms of the parameters.
     direction
         The statement that the direction is the same for all parameters, if that was proved.
     guarantees
@@ -45,6 +45,7 @@ class Report:
     generation: Outcome[NextGeneration]
     search: Outcome[Equilibria]
     equilibria: tuple[Steady, ...]
+    symbolic: tuple[SymbolicEquilibrium, ...]
     branching: Outcome[Bifurcation]
     manifold: CentreManifold | None
     direction: str

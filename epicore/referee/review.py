@@ -9,7 +9,7 @@ import sympy as sp
 
 from epicore.analysis.bifurcation import Bifurcation, CentreManifold, bifurcation, centre_manifold
 from epicore.analysis.dynamics import dynamics_of
-from epicore.analysis.equilibria import find_equilibria, symbolic_equilibria
+from epicore.analysis.equilibria import SymbolicEquilibrium, find_equilibria, symbolic_equilibria
 from epicore.analysis.evaluator import SWITCHES
 from epicore.analysis.next_generation import (
     NextGeneration,
@@ -29,6 +29,9 @@ from epicore.referee.report import Report
 from epicore.referee.setting import Setting
 from epicore.referee.steady import describe, with_formulas
 
+_STEPS = 2.0
+_STEPS_BESIDE_CLAIMS = 1.25
+
 
 def check(model: Model, *, seconds: float = 2.0) -> Report:
     """Referee a model: R0, equilibria, stability, proofs, and verdicts on its ``claims``.
@@ -36,9 +39,9 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
     Parameters
     ----------
     seconds
-        The processor time for one symbolic step; all together get 2.5 times as much, and each
-        claim has a budget of its own. A step that runs out gives way to a numerical result, and
-        the report says so.
+        The processor time for one symbolic step; all together, with the claims, get about three
+        times as much. A step that runs out gives way to a numerical result, and the report
+        says so.
 
     Raises
     ------
@@ -47,7 +50,8 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
     """
     if not isinstance(seconds, int | float) or not 0 < seconds < math.inf:
         raise InputError(f"the time budget must be a positive number of seconds, not {seconds!r}")
-    claims, clock = read_claims(model), Clock(seconds)
+    claims = read_claims(model)
+    clock = Clock(seconds, _STEPS_BESIDE_CLAIMS if claims.equilibria else _STEPS)
     generation, notes = clock.guard(partial(next_generation, model, symbolic=False)), []
     if generation.value:
         symbolic = clock.run(partial(next_generation, model))
@@ -68,6 +72,7 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
     branching: Outcome[Bifurcation] = (
         clock.guard(partial(bifurcation, model)) if found else Outcome()
     )
+    options: Outcome[tuple[SymbolicEquilibrium, ...]] = Outcome()
     if steady:
         options = clock.run(lambda: symbolic_equilibria(setting.whole), share=0.5)
         steady = [with_formulas(model, point, options.value or ()) for point in steady]
@@ -88,6 +93,7 @@ def check(model: Model, *, seconds: float = 2.0) -> Report:
         generation,
         search,
         tuple(steady),
+        options.value or (),
         branching,
         manifold,
         direction,

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
+from epicore.analysis.counterexample import decide
 from epicore.analysis.domain import Domain
 from epicore.analysis.dynamics import dynamics_of, initial_formulas, rationalised, totals
 from epicore.analysis.evaluator import Array, Evaluator
@@ -160,10 +161,15 @@ class Setting:
             if truths(point).all() and (spread or number == 0 or (point != given).any()):
                 yield complete(point)
 
+    def admits(self, case: Array, condition: sp.Basic = sp.true) -> bool:
+        """Decide in exact arithmetic whether a case lies in the setting and meets a condition."""
+        values = self.model_at(case).exact_parameters
+        return all(decide(rule, values) for rule in (condition, *self.conditions))
+
     def describe(self, case: Array) -> dict[str, str]:
         """Return the values of a case that are not the given ones."""
         pairs = zip(self.model.parameters.items(), case, strict=True)
-        changed = {name: f"{value:.12g}" for (name, given), value in pairs if value != given}
+        changed = {name: f"{value:.15g}" for (name, given), value in pairs if value != given}
         return changed or {"parameters": "as given"}
 
     def model_at(self, case: Array) -> Model:

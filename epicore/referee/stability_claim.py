@@ -14,6 +14,7 @@ from epicore.analysis.settling import follow
 from epicore.analysis.signs import prove_positive
 from epicore.claims import Evidence, counterexample, exact, remark, sampled, theorem
 from epicore.claims.certificates import globally_stable
+from epicore.referee import precise
 from epicore.referee.clock import attempt
 from epicore.referee.global_stability import certificates
 from epicore.referee.subject import Subject
@@ -26,7 +27,7 @@ def judge_property(subject: Subject, key: str) -> Iterator[Evidence]:
     """Prove that a condition is sufficient, or else look for a case in which it is not."""
     condition, test = subject.conditions[key], partial(_TESTS[key], subject)
     subject.formulas  # noqa: B018  (worked out here, so that the forked steps share it)
-    proof = attempt(partial(_proof, subject, key), subject.seconds).value
+    proof = attempt(partial(_proof, subject, key), subject.share).value
     if proof is not None and proof.stands:
         yield proof
         return
@@ -34,8 +35,7 @@ def judge_property(subject: Subject, key: str) -> Iterator[Evidence]:
     for case in subject.cases(condition, backward_first=key == "globally_stable_when"):
         holds, seen_there = attempt(partial(test, case)).value or (None, "")
         seen = seen or bool(holds)
-        if holds is False:
-            met = Evaluator([condition], subject.parameters)(case)[0] != 0
+        if holds is False and (met := subject.setting.admits(case, condition)):
             yield counterexample(
                 f"The condition holds, but {seen_there}.",
                 subject.setting.describe(case),
@@ -50,12 +50,23 @@ def judge_property(subject: Subject, key: str) -> Iterator[Evidence]:
             "It holds in the seeded cases that meet the condition; no proof was found.", seen
         )
     else:
-        yield exact("No case was found in which the claim could be tested.", seen)
+        search = subject.report.search.value
+        why = ", since an equilibrium may have been missed" * bool(search and not search.complete)
+        yield exact(f"No case was found that bears the claim out or surely breaks it{why}.", seen)
 
 
 def _exists(subject: Subject, case: Array) -> Finding:
     points, complete = subject.points(case)
-    return True if points else False if complete else None, "there is no such non-negative state"
+    if points or not complete:
+        return bool(points) or None, ""
+    if subject.formulas is not None:  # otherwise exact elimination has shown that there is none
+        values = precise.evaluate(subject.formulas.values(), subject.setting.model_at(case), {})
+        levels = dict(zip(subject.formulas, values, strict=True))
+        if all(x.is_nonnegative for x in values) and subject.is_of_its_kind(
+            lambda x: not levels[x].is_zero
+        ):
+            return True, ""
+    return False, "there is no such non-negative state"
 
 
 def _local(subject: Subject, case: Array, wanted: bool = True) -> Finding:
@@ -65,6 +76,8 @@ def _local(subject: Subject, case: Array, wanted: bool = True) -> Finding:
     if any(stable is wanted for stable, _ in found):
         return True, ""
     if not found or not complete or any(stable is None for stable, _ in found):
+        return None, ""
+    if any(subject.precise_stability(case, point) in (wanted, None) for point in points):
         return None, ""
     state = "unstable" if wanted else "stable"
     return False, f"the equilibrium {subject.show(points[0])} is {state}: {found[0][1]}"
@@ -84,6 +97,7 @@ def _global(subject: Subject, case: Array) -> Finding:
             other.infected and not subject.is_its_point(levels)
         )
         if is_inside and not np.allclose(levels, point, 1e-6, 0):
+            precise.equilibrium(subject.setting.model_at(case), levels)  # raises if it is none
             return False, f"solutions can also rest at {subject.show(levels)}"
     if subject.report.model.delayed or subject.setting.eliminated:
         return True, ""

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.evaluator import Evaluator
+from epicore.analysis.evaluator import Array, Evaluator
 from epicore.claims import Evidence, counterexample, exact, measured, sampled
 from epicore.claims.comparison import same_digits, same_formula
+from epicore.referee import precise
 from epicore.referee.clock import attempt
 from epicore.referee.setting import Formulas
 from epicore.referee.subject import Subject
@@ -26,7 +27,7 @@ def judge_state(subject: Subject) -> Iterator[Evidence]:
     elif fault := state and _residual(subject, state):
         yield fault
     elif same := attempt(
-        lambda: any(_agrees(subject, s) for s in subject.derived), 2 * subject.seconds
+        lambda: any(_agrees(subject, s) for s in subject.derived), subject.share
     ).value:
         yield exact(f"The levels are those of a derived equilibrium, {scope}.", same)
     else:
@@ -71,12 +72,20 @@ def _differences(subject: Subject) -> dict[str, sp.Expr]:
 
 def _residual(subject: Subject, state: Formulas) -> Evidence | None:
     levels, size = Evaluator(list(state.values()), subject.parameters), len(state)
-    faults = []
-    for case in subject.cases(subject.conditions.get("exists_when", sp.true)):
+    faults: list[tuple[Array, Array, int, Array, Array]] = []
+    condition = subject.conditions.get("exists_when", sp.true)
+    for case in subject.cases(condition):
         point = np.concatenate([levels(case), case])
         rates = subject.field(point)
         flows = np.abs(subject.field.jacobian(point)) @ np.abs(point)
-        if (moving := np.abs(rates) > _TOLERANCE * flows).any():
+        is_suspect = (np.abs(rates) > _TOLERANCE * flows).any()
+        # Of the cases with a negative level, only the first is of use.
+        if not is_suspect or (faults and (point[:size] < 0).any()):
+            continue
+        confirmed = attempt(partial(_precise_rates, subject, state, case)).value
+        if confirmed is None or not subject.setting.admits(case, condition):
+            continue
+        if (moving := np.abs(rates := confirmed) > _TOLERANCE * flows).any():
             faults.append((case, point[:size], int(moving.argmax()), rates, moving))
             if (point[:size] >= 0).all():
                 break
@@ -89,19 +98,34 @@ def _residual(subject: Subject, state: Formulas) -> Evidence | None:
         hypotheses={},
         conclusion_holds=not moving.any(),
         values={"rate": rates[row]},
-        formulas=attempt(partial(_differences, subject), subject.seconds).value or {},
+        formulas=attempt(partial(_differences, subject), subject.share).value or {},
     )
+
+
+def _precise_rates(subject: Subject, state: Formulas, case: Array) -> Array:
+    model = subject.setting.model_at(case)
+    point = dict(zip(state, precise.evaluate(state.values(), model, {}), strict=True))
+    return np.array(precise.evaluate(map(subject.dynamics.rates.get, state), model, point), float)
+
+
+def _precise_levels(subject: Subject, stated: Formulas, case: Array, point: Array) -> Array:
+    model = subject.setting.model_at(case)
+    values = precise.evaluate(stated.values(), model, precise.equilibrium(model, point))
+    return np.array([value if value.is_real else np.nan for value in values], float)
 
 
 def _compared(subject: Subject) -> Evidence:
     stated = {x: level for x, level in subject.stated.items() if x in subject.core}
-    levels = Evaluator(list(stated.values()), [*subject.core, *subject.parameters])
+    condition = subject.conditions.get("exists_when", sp.true)
     places, agreed = [subject.core.index(x) for x in stated], False
-    for case in subject.cases(subject.conditions.get("exists_when", sp.true)):
+    for case in subject.cases(condition):
         found = subject.equilibria(case)
         points = [subject.dynamics.vector(point.state) for point in found.points]
         points = [point for point in points if subject.is_its_point(point)]
-        theirs = [levels(np.concatenate([point, case])) for point in points]
+        outcomes = [attempt(partial(_precise_levels, subject, stated, case, p)) for p in points]
+        theirs = [outcome.value for outcome in outcomes if outcome.value is not None]
+        if len(theirs) < len(points) or not subject.setting.admits(case, condition):
+            continue
         fits = any(
             np.allclose(t, p[places], _TOLERANCE, 0) for t, p in zip(theirs, points, strict=True)
         )
@@ -116,8 +140,9 @@ def _compared(subject: Subject) -> Evidence:
                 subject.setting.describe(case),
                 hypotheses={},
                 conclusion_holds=fits,
-                formulas=attempt(partial(_differences, subject), subject.seconds).value or {},
+                formulas=attempt(partial(_differences, subject), subject.share).value or {},
             )
         if not fits and points and is_meant:
-            return sampled("A computed equilibrium has these levels in every case.", fits)
+            text = "No computed equilibrium has these levels, but the search may have missed one."
+            return sampled(text, fits)
     return sampled("A computed equilibrium has these levels in the sampled cases.", agreed)

@@ -79,6 +79,11 @@ def _core(model: Model, state: Mapping[str, float]) -> tuple[Model, dict[str, fl
         dict(zip(model.states, model.rhs, strict=True)),
     )
     levels = {name: state[name] for name in names}
+    # A delayed term that is switched off must not count among the delays.
+    lags = sp.Tuple(*model.delayed).free_symbols
+    off = {p: v for p, v in model.exact_parameters.items() if v == 0 and p not in lags}
+    if sp.Tuple(*model.rhs).xreplace(off).has(*model.delayed):
+        rates = {name: rate.xreplace(off) for name, rate in rates.items()}
     return Model({name: rates[name] for name in names}, model.parameters, levels), levels
 
 
@@ -115,9 +120,15 @@ def _moving_margin(model: Model, point: Equilibrium, name: str) -> DelayMargin:
 
 def stable_with_delay(model: Model, state: Mapping[str, float]) -> bool | None:
     """Say on which side of the imaginary axis the rightmost characteristic root lies."""
+    root = deciding_root(model, state)
+    return None if root is None else root.real < 0
+
+
+def deciding_root(model: Model, state: Mapping[str, float]) -> complex | None:
+    """Return the rightmost characteristic root, or None if it lies on the axis to rounding."""
     linear = linearise(*_core(model, state))
-    growth = dominant_root(linear).real
-    return bool(growth < 0) if abs(growth) > 1e-10 * linear.speed else None
+    root = dominant_root(linear)
+    return root if abs(root.real) > 1e-10 * linear.speed else None
 
 
 def with_formulas(model: Model, steady: Steady, options: Sequence[SymbolicEquilibrium]) -> Steady:

@@ -1,30 +1,35 @@
 """The equilibrium that a claim is about, at any parameter values."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
 from epicore.analysis.dynamics import as_array, dynamics_of
-from epicore.analysis.equilibria import Equilibria, find_equilibria, symbolic_equilibria
+from epicore.analysis.equilibria import Equilibria, find_equilibria
 from epicore.analysis.evaluator import Array, Evaluator
 from epicore.analysis.next_generation import invasion_of
 from epicore.analysis.rational import vanishes
 from epicore.analysis.settling import signs, spectrum
 from epicore.analysis.terms import conservation_laws
 from epicore.errors import InputError
+from epicore.referee import precise
 from epicore.referee.claim_table import EquilibriumClaims
 from epicore.referee.clock import attempt, processor_time
 from epicore.referee.report import Report
 from epicore.referee.setting import Formulas, Setting
-from epicore.referee.steady import stable_with_delay
+from epicore.referee.steady import deciding_root, stable_with_delay
 
+_FEWEST_CASES = 3
 _MOST_CASES = 600
 
 
 class Subject:
-    """A named equilibrium. A case is an array of values, one for each parameter."""
+    """A named equilibrium. A case is an array of values, one for each parameter.
+
+    A proof may take ``share`` seconds, and the search for a counterexample half of that.
+    """
 
     def __init__(
         self,
@@ -33,7 +38,9 @@ class Subject:
         setting: Setting,
         meaning: Callable[[sp.Basic], sp.Basic],
         seconds: float,
+        share: float,
     ) -> None:
+        self.share = share
         self.entry, self.report, self.setting, self.seconds = entry, report, setting, seconds
         self.dynamics = dynamics_of(report.model)
         self.core, self.parameters = self.dynamics.core, list(setting.values)
@@ -75,8 +82,7 @@ class Subject:
         """The symbolic equilibria of this kind; a state that has no formula stands for itself."""
         if self.entry.name == "disease_free" and self.found and self.found.disease_free:
             return [{x: self.found.disease_free[x] for x in self.core}]
-        options = attempt(lambda: symbolic_equilibria(self.setting.whole), self.seconds)
-        states = [{x: option.state.get(x, x) for x in self.core} for option in options.value or ()]
+        states = [{x: option.state.get(x, x) for x in self.core} for option in self.report.symbolic]
         return [state for state in states if self.is_of_its_kind(lambda x, s=state: s[x] != 0)]  # type: ignore[misc]
 
     def is_of_its_kind(self, is_present: Callable[[sp.Symbol], bool]) -> bool:
@@ -114,17 +120,17 @@ class Subject:
 
         ``backward_first`` begins just below a backward bifurcation, if the model can have one.
         """
-        deadline = processor_time() + self.seconds / 2
-        cases = list(self.setting.cases(condition, _MOST_CASES))
+        deadline = processor_time() + self.share / 2
+        cases: Iterable[Array] = self.setting.cases(condition, _MOST_CASES)
         manifold, r0 = self.report.manifold, self.found and self.found.r0
-        if backward_first and manifold and r0 is not None and cases:
-            a, level = Evaluator([manifold.a, r0], self.parameters)(np.transpose(cases))
+        if backward_first and manifold and r0 is not None and (drawn := list(cases)):
+            a, level = Evaluator([manifold.a, r0], self.parameters)(np.transpose(drawn))
             distance = np.where((a > 0) & (level < 1), 1 - level, np.inf)
             first = np.argsort(distance, kind="stable")[: min(10, np.isfinite(distance).sum())]
-            cases[1:1] = [cases[k] for k in first]
-        for case in cases:
+            cases = [drawn[0], *(drawn[k] for k in first), *drawn[1:]]
+        for count, case in enumerate(cases, 1):
             yield case
-            if processor_time() > deadline:
+            if count >= _FEWEST_CASES and processor_time() > deadline:
                 return
 
     def equilibria(self, case: Array) -> Equilibria:
@@ -150,8 +156,7 @@ class Subject:
     def stability(self, case: Array, point: Array) -> tuple[bool | None, str]:
         """Return whether a point is stable, None if that is too close to call, and why."""
         if self.report.model.delayed:
-            state = dict(zip(map(str, self.core), point.tolist(), strict=True))
-            stable = stable_with_delay(self.setting.model_at(case), state)
+            stable = stable_with_delay(self.setting.model_at(case), self._named(point))
             return stable, f"its rightmost root lies {'left' if stable else 'right'} of the axis"
         jacobian = self.field.jacobian(np.concatenate([point, case]))[:, : len(point)]
         if not np.isfinite(jacobian).all():
@@ -167,6 +172,17 @@ class Subject:
             return None, ""
         shown = f"{values[0].real:.4g}" + (f" ± {values[0].imag:.4g}i" if values[0].imag else "")
         return bool(values[0].real < 0), f"its rightmost eigenvalue is {shown}"
+
+    def precise_stability(self, case: Array, point: Array) -> bool | None:
+        """Return whether a point is stable, at high precision."""
+        model = self.setting.model_at(case)
+        if not model.delayed:
+            return precise.is_stable(model, point)
+        root = deciding_root(model, self._named(point))
+        return None if root is None else precise.root_is_stable(model, point, root)
+
+    def _named(self, point: Array) -> dict[str, float]:
+        return dict(zip(map(str, self.core), point.tolist(), strict=True))
 
     def show(self, point: Array) -> str:
         """Return a state as text."""

@@ -1,6 +1,7 @@
 """The report as a LaTeX document."""
 
 import re
+import unicodedata
 
 import sympy as sp
 
@@ -9,11 +10,19 @@ from epicore.model.names import spelled_out
 from epicore.referee.outline import Block, Formula, Status, Table, outline
 from epicore.referee.report import Report
 
-_SIGNS = {"′": "'", "≤": r"\le", "≥": r"\ge", "±": r"\pm", "−": "-", "·": r"\cdot"}
+_SIGNS = {
+    **{"′": "'", "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "−": "-"},
+    **{"∞": r"\infty", "→": r"\to", "ς": r"\varsigma"},
+}
+#: What pdfLaTeX can set as it stands: ASCII, most accented Latin letters, dashes and quotes.
+_PRINTABLE = "\n -~¡-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-ž–—‘’“”…"
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
-\usepackage{amsmath,longtable}
+\usepackage{amsmath,graphicx,longtable}
+\allowdisplaybreaks
+\newcommand{\fitted}[1]{\sbox0{$\displaystyle #1$}%
+  \[ \ifdim\wd0>\linewidth \resizebox{\linewidth}{!}{\usebox0}\else \usebox0\fi \]}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1ex}
 \begin{document}"""
@@ -21,29 +30,41 @@ _PREAMBLE = r"""\documentclass{article}
 
 def document(report: Report) -> str:
     """Return a document that needs only standard packages."""
-    parts = [_PREAMBLE, rf"\section*{{{_words(report.model.name or 'Model')}}}"]
-    parts.append(f"\\[\n{equations_latex(report.model)}\n\\]")
+    parts = [_PREAMBLE, rf"\section*{{{escape(report.model.name or 'Model')}}}"]
+    parts.append(equations_latex(report.model).replace("{aligned}", "{align*}"))
     for heading, blocks in outline(report).items():
-        parts += [rf"\subsection*{{{_words(heading)}}}", *map(_block, blocks)]
-    return "\n\n".join([*parts, "\\end{document}\n"])
+        parts += [rf"\subsection*{{{escape(heading)}}}", *map(_block, blocks)]
+    return _printable("\n\n".join([*parts, "\\end{document}\n"]))
 
 
-def _words(text: str) -> str:
-    def sign(match: re.Match[str]) -> str:
-        return f"${_SIGNS.get(match[0]) or name_latex(spelled_out(match[0]))}$"
+def _printable(source: str) -> str:
+    return re.sub(f"[^{_PRINTABLE}]", lambda match: _character(match[0]), source)
 
-    return re.sub(f"[{''.join(_SIGNS)}Α-ω]", sign, escape(text))
+
+def _character(character: str) -> str:
+    """Return a character that pdfLaTeX lacks as mathematics, in a plainer form, or by number."""
+    word, plain = spelled_out(character), unicodedata.normalize("NFKC", character)
+    if character in _SIGNS:
+        return rf"\ensuremath{{{_SIGNS[character]}}}"
+    if word != plain:
+        return rf"\ensuremath{{{name_latex(word)}}}"
+    if plain == character:
+        return f"(U+{ord(character):04X})"
+    # The plain form may be one of LaTeX's own signs, as that of a full-width backslash is.
+    text = _printable(escape(plain) or " ")
+    is_subscript = unicodedata.decomposition(character).startswith("<sub>")
+    return rf"\textsubscript{{{text}}}" if is_subscript else text
 
 
 def _cell(value: str | float | sp.Symbol) -> str:
     if isinstance(value, sp.Basic):
         return f"${latex(value)}$"
-    return _words(value if isinstance(value, str) else f"{value:.6g}")
+    return escape(value if isinstance(value, str) else f"{value:.6g}")
 
 
 def _block(block: Block) -> str:
     if isinstance(block, Status):
-        return rf"\textbf{{{block.word.capitalize()}.}} {_words(block.text)}"
+        return rf"\textbf{{{block.word.capitalize()}.}} {escape(block.text)}"
     if isinstance(block, Table):
         header, *rows = (
             " & ".join(map(_cell, row)) + r" \\" for row in (block.header, *block.rows)
@@ -52,8 +73,8 @@ def _block(block: Block) -> str:
         return "\n".join([begin, header, r"\hline", *rows, r"\end{longtable}"])
     if isinstance(block, Formula):
         if isinstance(block.name, str):
-            lead = rf"\text{{{_words(block.name)}:}}\quad " if block.name else ""
+            lead = rf"\text{{{escape(block.name)}:}}\quad " if block.name else ""
         else:
             lead = f"{latex(block.name)} = "
-        return rf"\[ {lead}{latex(block.value)} \]"
-    return _words(block)
+        return rf"\fitted{{{lead}{latex(block.value)}}}"
+    return escape(block)

@@ -93,6 +93,17 @@ def test_a_formula_that_is_right_only_at_the_given_values_is_refuted_elsewhere()
     assert claim.values["stated"] != pytest.approx(claim.values["r0"])
 
 
+@pytest.mark.parametrize(
+    "formula",
+    [
+        f"({R0} + 1e13*g) - 1e13*g*(A + mu)/A + 1e13*g*mu/A",
+        f"{R0}*(g^2 - 100*mu^2)/((g - 10*mu)*(g + 10*mu))",
+    ],
+)
+def test_neither_cancellation_nor_zero_over_zero_refutes_a_true_formula(formula):
+    assert verdicts(SIR, r0=formula) == {"r0": "proved"}
+
+
 def test_conditions_use_the_authors_own_r0():
     found = verdicts(SIR, r0="beta*A/(mu*(g+2*mu))", disease_free={"stable_when": "R0 < 1"})
     assert found == {"r0": "refuted", "disease_free.stable_when": "refuted"}

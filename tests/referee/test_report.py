@@ -1,6 +1,8 @@
 import json
 import math
 import re
+import shutil
+import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
@@ -157,3 +159,55 @@ def test_mathml_is_well_formed(text, reading):
 def test_models_from_biomodels(shared, number, r0):
     found = record(epicore.load(shared / f"data/biomodels/BIOMD0000000{number}.xml"), seconds=0.3)
     assert (found["r0"] and round(found["r0"]["value"], 2)) == r0
+
+
+def test_latex_spells_out_what_pdflatex_cannot_set(tmp_path):
+    title = "R₀ ≈ 50% of $x_1^2$ & #{a} ~ \\input{x} \uff3cinput Müller 模 ϵ"
+    model = build("S=Λ-β₁*S*I-ς*S; I=β₁*S*I-γ_é*I", "Λ=1; β₁=1; ς=1; γ_é=2", "S=1", name=title)
+    source = epicore.check(model, seconds=0.2).to_latex()
+    assert {x for x in source if not x.isascii()} == {"ü", "é"}
+    assert r"R\textsubscript{0} \ensuremath{\approx} 50\%" in source
+    assert "(U+6A21)" in source
+    assert r"\input" not in source
+    if shutil.which("pdflatex"):
+        (tmp_path / "report.tex").write_text(source, encoding="utf-8")
+        command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "report.tex"]
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120, check=False)
+        assert run.returncode == 0, run.stdout
+
+
+def test_a_within_host_model_with_no_telling_names():
+    model = build(
+        "x=s-d*x-b*x*v; y=b*x*v-a*y-p*y*z; v=k*y-u*v; z=c*y*z-h*z",
+        "s=10; d=0.1; b=0.01; a=0.5; p=1; k=5; u=3; c=0.2; h=0.1",
+        "x=100; v=1; z=1",
+    )
+    found = record(model, seconds=0.5)
+    assert found["r0"]["value"] == pytest.approx(0.01 * 100 * 5 / (0.5 * 3))
+    stable = [point["state"]["y"] for point in found["equilibria"] if point["stable"]]
+    assert (len(found["equilibria"]), stable) == (3, pytest.approx([0.1 / 0.2]))
+
+
+def test_logistic_hosts_that_recover_are_not_prey():
+    model = build(
+        "X=r*X*(1-X/K)-b*X*Y; Y=b*X*Y-(m+g)*Y; Z=g*Y-m*Z",
+        "r=0.5; K=100; b=0.01; m=0.1; g=0.2",
+        "X=90; Y=1",
+    )
+    found = record(model, seconds=0.2)
+    assert (found["r0"]["value"], found["bifurcation"]) == (pytest.approx(1 / 0.3), "forward")
+
+
+def test_imported_cases_that_are_switched_off_leave_an_r0():
+    model = build(
+        "U=(1-q)*m*N-b*U*C/N-m*U+g*C; C=q*m*N+b*U*C/N-(m+g)*C",
+        "q=0; m=0.1; b=0.3; g=0.05",
+        "U=90; C=10",
+        "N=U+C",
+    )
+    assert record(model, seconds=0.2)["r0"]["value"] == pytest.approx(0.3 / 0.15)
+
+
+def test_a_delayed_term_that_is_switched_off_does_not_scale_the_critical_delay():
+    model = build("x=1-a*x(t-u)-b*x(t-v)", "a=1; b=0; u=1; v=2", "x=1")
+    assert record(model)["critical_delay"] == pytest.approx(math.pi / 2)
