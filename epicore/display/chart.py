@@ -101,7 +101,8 @@ class Panel:
         return (
             f'<div class="ec-chart"><svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" '
             f'aria-label="{description}"><path class="ec-grid" d="{grid}"/>{"".join(marks)}'
-            f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_HEIGHT - 20}">{html.escape(self.xlabel)}</text>'
+            f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_HEIGHT - 20}">'
+            f"{html.escape(self.xlabel)}</text>"
             f'<text transform="translate(40 {(_TOP + _BOTTOM) // 2})rotate(-90)">'
             f"{html.escape(self.ylabel)}</text>"
         )
@@ -121,7 +122,7 @@ def _short(value: float) -> str:
 
 
 def _outline(x: NDArray[np.float64], y: NDArray[np.float64]) -> str:
-    """Path data for the part of a curve inside the frame, without the points that cannot be seen."""
+    """Path data for the part of a curve inside the frame, without points that add nothing."""
     path = Path(np.column_stack([x, y]))
     path.simplify_threshold = 0.7
     frame = (_LEFT, _TOP - 2, _RIGHT, _BOTTOM + 2)

@@ -91,7 +91,7 @@ def formulas(labelled: Mapping[Any, Any]) -> Html:
 
 
 def tabs(pages: Mapping[str, Any]) -> Html:
-    """Pages of which one shows at a time. A page is a picture, a card, a table or a list of them."""
+    """Pages of which one shows at a time. Each is a picture, card or table, or a list of them."""
     bodies = {title: render(page) for title, page in pages.items()}
     group = "tabs-" + hashlib.sha256(repr(bodies).encode()).hexdigest()[:10]
     parts = (

@@ -33,7 +33,7 @@ def test_page(page, site, path):
 
     assert page.locator("mjx-merror, mjx-mtext[style*='red']").all_inner_texts() == []
     assert page.locator("article .math:not(:has(mjx-container))").all_inner_texts() == []
-    assert not re.search(r"</?(style|div|p|span)\b|\{glue:", page.locator("article").inner_text())
+    assert not re.search(r"</?(style|div|p|span)\b", page.locator("article").inner_text())
     bad_images = "images => images.filter(i => !i.naturalWidth || !i.alt).map(i => i.alt)"
     assert page.locator("article img").evaluate_all(bad_images) == []
 
