@@ -16,7 +16,12 @@ from benchmarks.harness import Case, Timing, best_time, timed, versus, work_prec
 from epicore import simulate
 from epicore.papers.seiar_caputo import chapter
 from epicore.papers.seiar_caputo.cases import case
-from epicore.solvers.codegen import compile_jacobian, compile_rhs, initial_values, parameter_values
+from epicore.solvers.native.codegen import (
+    compile_jacobian,
+    compile_rhs,
+    initial_values,
+    parameter_values,
+)
 
 MODEL = case(chapter.paper, "fig-4.26").model.with_values(S=6000, E=10, I=5, A=5, R=0)
 TIMES = 10.0 ** np.arange(5)

@@ -20,8 +20,8 @@ from scipy.ndimage import zoom
 
 from benchmarks.harness import Case, Timing, best_time, timed, tune, versus
 from epicore.papers.plaplacian import chapter
-from epicore.solvers.diffusion import simulate_diffusion
-from epicore.solvers.grid import Grid
+from epicore.solvers.diffusion.grid import Grid
+from epicore.solvers.diffusion.solve import simulate_diffusion
 
 MODEL = chapter.paper.model
 MU, BETA, SIGMA, ETA, N = (MODEL.parameters[name] for name in ("mu", "beta", "sigma", "eta", "N"))

@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.harness import Case
 from benchmarks.seiar import MODEL, T
-from epicore.solvers.reductions import final, peak
-from epicore.solvers.sweep import sweep
+from epicore.solvers.sweeps.reductions import final, peak
+from epicore.solvers.sweeps.run import sweep
 
 
 def most_megabytes(runs: int) -> float:

@@ -21,7 +21,7 @@ from benchmarks import seiar
 from benchmarks.harness import Case, Timing, best_time, curve_error, timed, tune, versus
 from benchmarks.seiar import MODEL, TOLERANCES, Y0, T
 from epicore.analysis.sampling import latin_hypercube
-from epicore.solvers.sweep import sweep
+from epicore.solvers.sweeps.run import sweep
 
 RUNS, CHECKED, PIECE, CORES = 10_000, 40, 250, os.cpu_count() or 1
 RANGES = {"beta_I": (0.7e-7, 1.5e-7), "k": (0, 0.5), "alpha": (0.05, 0.5), "gamma_p": (1.2, 2.4)}

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import sympy as sp
 
-from epicore.analysis.boundedness import PopulationBound
-from epicore.analysis.domain import Domain
-from epicore.analysis.invariance import Positivity
-from epicore.analysis.lyapunov import LyapunovAnalysis
-from epicore.analysis.signs import SignCertificate, prove_nonnegative, prove_positive
-from epicore.analysis.squares import Decomposition
+from epicore.analysis.proofs.boundedness import PopulationBound
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.invariance import Positivity
+from epicore.analysis.proofs.lyapunov import LyapunovAnalysis
+from epicore.analysis.proofs.signs import SignCertificate, prove_nonnegative, prove_positive
+from epicore.analysis.proofs.squares import Decomposition
 from epicore.claims.evidence import Evidence
 from epicore.claims.steps import exact, theorem
 

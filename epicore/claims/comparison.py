@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from epicore.analysis.rational import vanishes
+from epicore.analysis.algebra.rational import vanishes
 from epicore.errors import InputError
 from epicore.model.expression import exact
 

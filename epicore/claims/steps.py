@@ -10,7 +10,7 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.rational import shortest
+from epicore.analysis.algebra.rational import shortest
 from epicore.claims.comparison import entries, same_digits, same_formula
 from epicore.claims.evidence import Evidence, Verdict, verdict_of
 

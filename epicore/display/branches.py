@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epicore.analysis.branches import Diagram
+from epicore.analysis.continuation.branches import Diagram
 from epicore.display.style import colour, label, subplots
 
 _MARKS = {

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from epicore.analysis.gershgorin import gershgorin_discs
-from epicore.analysis.polynomial import MatrixLike, square_matrix
+from epicore.analysis.algebra.gershgorin import gershgorin_discs
+from epicore.analysis.algebra.polynomial import MatrixLike, square_matrix
 from epicore.display.style import PALETTE, subplots
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from epicore.analysis.counterexample import decide
+from epicore.analysis.proofs.counterexample import decide
 from epicore.errors import InputError, located
 from epicore.model import TIME, Model
 from epicore.model.expression import Delayed

@@ -3,9 +3,9 @@
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.bifurcation import with_contact_factor
-from epicore.analysis.continuation import continue_equilibria
+from epicore.analysis.continuation.follow import continue_equilibria
 from epicore.analysis.evaluator import Evaluator
+from epicore.analysis.threshold.bifurcation import with_contact_factor
 from epicore.display.branches import plot_branches
 from epicore.display.flow_diagram import flow_diagram
 from epicore.display.pictures import picture, plot_solution

@@ -5,12 +5,12 @@ from functools import partial
 
 import sympy as sp
 
-from epicore.analysis.boundedness import bound_population, populations
-from epicore.analysis.dynamics import dynamics_of
-from epicore.analysis.lyapunov import LyapunovAnalysis, analyse_lyapunov, volterra
-from epicore.analysis.lyapunov_search import assume_equilibrium, find_lyapunov
-from epicore.analysis.next_generation import NextGeneration
-from epicore.analysis.rational import factored, vanishes
+from epicore.analysis.algebra.rational import factored, vanishes
+from epicore.analysis.proofs.boundedness import bound_population, populations
+from epicore.analysis.proofs.lyapunov import LyapunovAnalysis, analyse_lyapunov, volterra
+from epicore.analysis.proofs.lyapunov_search import assume_equilibrium, find_lyapunov
+from epicore.analysis.steady.dynamics import dynamics_of
+from epicore.analysis.threshold.next_generation import NextGeneration
 from epicore.model import Model
 from epicore.model.text import to_text
 from epicore.referee.clock import Clock, attempt

@@ -7,12 +7,12 @@ from functools import cache, partial
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.boundedness import bound_population, prove_bounded
-from epicore.analysis.domain import Domain
+from epicore.analysis.algebra.rational import vanishes
 from epicore.analysis.evaluator import Evaluator
-from epicore.analysis.invariance import check_positivity
-from epicore.analysis.rational import vanishes
-from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.proofs.boundedness import bound_population, prove_bounded
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.invariance import check_positivity
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_positive
 from epicore.analysis.terms import Splitter
 from epicore.model import TIME, Model
 from epicore.model.expression import Delayed

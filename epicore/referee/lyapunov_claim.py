@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.boundedness import populations
 from epicore.analysis.evaluator import Array, Evaluator
-from epicore.analysis.next_generation import invasion_of
+from epicore.analysis.proofs.boundedness import populations
+from epicore.analysis.threshold.next_generation import invasion_of
 from epicore.claims import Evidence, counterexample, exact, remark, sampled
 from epicore.claims.certificates import decomposed, globally_stable
 from epicore.errors import InputError

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from epicore.analysis.dynamics import dynamics_of
-from epicore.analysis.next_generation import NextGeneration, invasion_of
-from epicore.analysis.rational import factored
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.steady.dynamics import dynamics_of
+from epicore.analysis.threshold.next_generation import NextGeneration, invasion_of
 from epicore.claims import Result
 from epicore.model import Model
 from epicore.referee.report import Report

@@ -11,9 +11,9 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.dynamics import dynamics_of
 from epicore.analysis.evaluator import Array
-from epicore.analysis.next_generation import invasion_of
+from epicore.analysis.steady.dynamics import dynamics_of
+from epicore.analysis.threshold.next_generation import invasion_of
 from epicore.errors import ComputationError
 from epicore.model import Model
 

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from epicore.analysis.algebra.rational import shortest
 from epicore.analysis.evaluator import SWITCHES, Array, Evaluator
-from epicore.analysis.next_generation import (
+from epicore.analysis.proofs.signs import prove_positive
+from epicore.analysis.threshold.next_generation import (
     NextGeneration,
     initial_reproduction_number,
     invasion_of,
     next_generation,
 )
-from epicore.analysis.rational import shortest
-from epicore.analysis.signs import prove_positive
 from epicore.claims import Evidence, counterexample, exact, number, remark, sampled
 from epicore.claims.comparison import same_digits, same_formula
 from epicore.errors import InputError

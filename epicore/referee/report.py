@@ -8,9 +8,9 @@ from typing import Any
 
 import sympy as sp
 
-from epicore.analysis.bifurcation import Bifurcation, CentreManifold
-from epicore.analysis.equilibria import Equilibria, SymbolicEquilibrium
-from epicore.analysis.next_generation import NextGeneration
+from epicore.analysis.steady.equilibria import Equilibria, SymbolicEquilibrium
+from epicore.analysis.threshold.bifurcation import Bifurcation, CentreManifold
+from epicore.analysis.threshold.next_generation import NextGeneration
 from epicore.claims import Result, Verdict
 from epicore.model import Model
 from epicore.model.latex import latex

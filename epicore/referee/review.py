@@ -7,17 +7,26 @@ from functools import partial
 
 import sympy as sp
 
-from epicore.analysis.bifurcation import Bifurcation, CentreManifold, bifurcation, centre_manifold
-from epicore.analysis.dynamics import dynamics_of
-from epicore.analysis.equilibria import SymbolicEquilibrium, find_equilibria, symbolic_equilibria
 from epicore.analysis.evaluator import SWITCHES
-from epicore.analysis.next_generation import (
+from epicore.analysis.proofs.signs import prove_nonzero
+from epicore.analysis.steady.dynamics import dynamics_of
+from epicore.analysis.steady.equilibria import (
+    SymbolicEquilibrium,
+    find_equilibria,
+    symbolic_equilibria,
+)
+from epicore.analysis.threshold.bifurcation import (
+    Bifurcation,
+    CentreManifold,
+    bifurcation,
+    centre_manifold,
+)
+from epicore.analysis.threshold.next_generation import (
     NextGeneration,
     initial_reproduction_number,
     invasion_of,
     next_generation,
 )
-from epicore.analysis.signs import prove_nonzero
 from epicore.errors import InputError
 from epicore.model import TIME, Model
 from epicore.referee import guarantees

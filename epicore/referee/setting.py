@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.counterexample import decide
-from epicore.analysis.domain import Domain
-from epicore.analysis.dynamics import dynamics_of, initial_formulas, rationalised, totals
+from epicore.analysis.algebra.rational import factored
 from epicore.analysis.evaluator import Array, Evaluator
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.rational import factored
+from epicore.analysis.proofs.counterexample import decide
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.steady.dynamics import dynamics_of, initial_formulas, rationalised, totals
 from epicore.analysis.terms import Splitter, conservation_laws, exponents
 from epicore.errors import InputError
 from epicore.model import TIME, Model

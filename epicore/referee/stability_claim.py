@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 import sympy as sp
 
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions
 from epicore.analysis.evaluator import SWITCHES, Array, Evaluator
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.rational import factored
-from epicore.analysis.routh_hurwitz import hurwitz_conditions
-from epicore.analysis.settling import follow
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.proofs.signs import prove_positive
+from epicore.analysis.steady.settling import follow
 from epicore.claims import Evidence, counterexample, exact, remark, sampled, theorem
 from epicore.claims.certificates import globally_stable
 from epicore.referee import precise

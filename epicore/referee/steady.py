@@ -10,13 +10,13 @@ import numpy as np
 import sympy as sp
 from scipy.optimize import brentq
 
-from epicore.analysis.delay_linearisation import linearise
-from epicore.analysis.delay_margin import DelayMargin, critical_delay
-from epicore.analysis.delay_roots import dominant_root
-from epicore.analysis.dynamics import dynamics_of
-from epicore.analysis.equilibria import Equilibrium, SymbolicEquilibrium, find_equilibria
+from epicore.analysis.delay.linearisation import linearise
+from epicore.analysis.delay.margin import DelayMargin, critical_delay
+from epicore.analysis.delay.roots import dominant_root
 from epicore.analysis.evaluator import Evaluator
-from epicore.analysis.fractional import sector_test
+from epicore.analysis.fractional.stability import sector_test
+from epicore.analysis.steady.dynamics import dynamics_of
+from epicore.analysis.steady.equilibria import Equilibrium, SymbolicEquilibrium, find_equilibria
 from epicore.model import Model
 from epicore.referee.clock import Outcome, attempt
 

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.dynamics import as_array, dynamics_of
-from epicore.analysis.equilibria import Equilibria, find_equilibria
+from epicore.analysis.algebra.rational import vanishes
 from epicore.analysis.evaluator import Array, Evaluator
-from epicore.analysis.next_generation import invasion_of
-from epicore.analysis.rational import vanishes
-from epicore.analysis.settling import signs, spectrum
+from epicore.analysis.steady.dynamics import as_array, dynamics_of
+from epicore.analysis.steady.equilibria import Equilibria, find_equilibria
+from epicore.analysis.steady.settling import signs, spectrum
 from epicore.analysis.terms import conservation_laws
+from epicore.analysis.threshold.next_generation import invasion_of
 from epicore.errors import InputError
 from epicore.referee import precise
 from epicore.referee.claim_table import EquilibriumClaims

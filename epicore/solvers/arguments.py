@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epicore.errors import InputError
-from epicore.solvers.codegen import Array
+from epicore.solvers.native.codegen import Array
 
 #: One number for all states, one for each in order, or one for each by name.
 PerState = float | Sequence[float] | Array | Mapping[str, float]

@@ -8,7 +8,7 @@ fourth order.
 
 import numpy as np
 
-from epicore.solvers.jit import inline
+from epicore.solvers.native.jit import inline
 
 STAGES = 7
 C = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])

@@ -10,12 +10,12 @@ from epicore.errors import InputError
 from epicore.model import Model
 from epicore.solvers import arguments
 from epicore.solvers.arguments import PerState
-from epicore.solvers.breakpoints import compile_indicators
-from epicore.solvers.codegen import Array, initial_values, parameter_values, per_system
-from epicore.solvers.ode import integrate
+from epicore.solvers.native.codegen import Array, initial_values, parameter_values, per_system
+from epicore.solvers.ode.breakpoints import compile_indicators
+from epicore.solvers.ode.solve import integrate
+from epicore.solvers.ode.switched import compile_observables, solve_switched
+from epicore.solvers.ode.switches import Changes, Policy
 from epicore.solvers.solution import Solution
-from epicore.solvers.switched import compile_observables, solve_switched
-from epicore.solvers.switches import Changes, Policy
 
 
 def simulate(
@@ -113,11 +113,11 @@ def _solve_with_memory(
 ) -> Solution:
     times = t if t[0] == 0 else np.concatenate([[0.0], t])
     if orders is None:
-        from epicore.solvers.delay import solve_delay
+        from epicore.solvers.delay.solve import solve_delay
 
         solution = solve_delay(model, times, history, rtol, atol)
     else:
-        from epicore.solvers.caputo import solve_caputo
+        from epicore.solvers.caputo.solve import solve_caputo
 
         solution = solve_caputo(model, times, orders, rtol, atol)
     return solution if t[0] == 0 else replace(solution, t=t, y=solution.y[1:])

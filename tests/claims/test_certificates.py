@@ -2,10 +2,10 @@
 
 import sympy as sp
 
-from epicore.analysis.boundedness import bound_population
-from epicore.analysis.domain import Domain
-from epicore.analysis.invariance import check_positivity
-from epicore.analysis.lyapunov import analyse_lyapunov
+from epicore.analysis.proofs.boundedness import bound_population
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.invariance import check_positivity
+from epicore.analysis.proofs.lyapunov import analyse_lyapunov
 from epicore.claims import Verdict, certificates
 from epicore.model import Model
 

@@ -1,7 +1,7 @@
 import pytest
 
 from epicore import Model
-from epicore.analysis.continuation import continue_equilibria
+from epicore.analysis.continuation.follow import continue_equilibria
 from epicore.display.branches import plot_branches
 from epicore.errors import InputError
 

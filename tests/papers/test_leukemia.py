@@ -3,8 +3,8 @@ import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from epicore.analysis.continuation import continue_equilibria
-from epicore.analysis.routh_hurwitz import is_stable
+from epicore.analysis.algebra.routh_hurwitz import is_stable
+from epicore.analysis.continuation.follow import continue_equilibria
 from epicore.papers.leukemia import chapter, figures
 from epicore.papers.leukemia.cases import case, model_with
 from epicore.papers.leukemia.explorer import explorer

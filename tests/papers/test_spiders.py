@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from epicore.analysis.periodic import periodic_orbit
+from epicore.analysis.periodic.orbit import periodic_orbit
 from epicore.papers.spiders import chapter
 from epicore.papers.spiders.figures import window
 from epicore.papers.spiders.orbits import ORBITS, multipliers, point, shoot

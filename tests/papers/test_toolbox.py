@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 
-from epicore.analysis.descartes import sign_variations
+from epicore.analysis.algebra.descartes import sign_variations
 from epicore.papers.toolbox.variations import gains_from_a_root
 
 

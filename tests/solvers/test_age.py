@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from epicore.errors import ComputationError, InputError
 from epicore.model import Model
-from epicore.solvers.age import simulate_ages
+from epicore.solvers.age.solve import simulate_ages
 from epicore.solvers.simulate import simulate
 
 RENEWAL = Model({"u": "born - mu*u"}, {"mu": 0.1, "f": 0.5}, {"u": 1}, {"born": "f*u"})

@@ -14,8 +14,9 @@ from scipy.special import gamma
 import epicore
 from epicore import Model, load, simulate
 from epicore.errors import ComputationError, InputError
-from epicore.solvers import caputo, caputo_march
-from epicore.solvers.caputo_kernel import exponential_sum
+from epicore.solvers.caputo import march as caputo_march
+from epicore.solvers.caputo import solve as caputo
+from epicore.solvers.caputo.kernel import exponential_sum
 
 DECAY = Model(equations={"y": "-a*y"}, parameters={"a": 1}, initial={"y": 1})
 DECADES = np.geomspace(1e-3, 1e4, 200)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from epicore import InputError, Model
 from epicore.model import TIME
-from epicore.solvers.codegen import compile_function, compile_jacobian, compile_rhs, slope
+from epicore.solvers.native.codegen import compile_function, compile_jacobian, compile_rhs, slope
 
 x, z, a = sp.symbols("x z a")
 SMALL = "exp log sqrt sin cos tan sinh cosh tanh asin acos atan asinh atanh sec csc cot sech csch"

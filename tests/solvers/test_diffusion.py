@@ -10,11 +10,11 @@ from scipy.integrate import solve_ivp
 
 from epicore.errors import ComputationError, InputError
 from epicore.model import Impulse, Model
-from epicore.solvers import diffusion
-from epicore.solvers.diffusion import simulate_diffusion
-from epicore.solvers.diffusion_steps import Steps
-from epicore.solvers.diffusion_system import ReactionDiffusion, nonnegative_states
-from epicore.solvers.grid import Grid
+from epicore.solvers.diffusion import solve as diffusion
+from epicore.solvers.diffusion.grid import Grid
+from epicore.solvers.diffusion.solve import simulate_diffusion
+from epicore.solvers.diffusion.steps import Steps
+from epicore.solvers.diffusion.system import ReactionDiffusion, nonnegative_states
 from epicore.solvers.simulate import simulate
 
 INERT = Model({"u": "0"}, initial={"u": 0})

@@ -149,7 +149,7 @@ def test_ctrl_c_stops_a_long_run(call):
     code = f"""
         import signal, threading
         from epicore import Model, simulate
-        from epicore.solvers.sweep import sweep
+        from epicore.solvers.sweeps.run import sweep
         signal.signal(signal.SIGINT, signal.default_int_handler)
         model, t = Model({{"x": "v", "v": "-x"}}, initial={{"x": 0, "v": 1}}), [0, 1]
         {call}
@@ -173,7 +173,7 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
     # A file stands where each cache directory would go, which stops even the superuser.
     (tmp_path / "__pycache__").touch()
     (tmp_path / "kernel.py").write_text(
-        "from epicore.solvers.jit import jit\n@jit\ndef double(x):\n    return 2 * x\n"
+        "from epicore.solvers.native.jit import jit\n@jit\ndef double(x):\n    return 2 * x\n"
     )
     blocked = str(tmp_path / "__pycache__" / "cache")
     environment = os.environ | dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked)
@@ -183,7 +183,7 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
 
 
 def test_a_cached_kernel_follows_a_change_in_a_file_that_it_calls_into(tmp_path):
-    header = "from epicore.solvers.jit import jit\n"
+    header = "from epicore.solvers.native.jit import jit\n"
     outer = "from inner import part\n@jit\ndef whole():\n    return part()\n"
     (tmp_path / "outer.py").write_text(header + outer)
     for value in (1, 22):

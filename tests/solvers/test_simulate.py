@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from epicore import Impulse, InputError, Model, simulate
-from epicore.solvers.switches import Policy
+from epicore.solvers.ode.switches import Policy
 
 DECAY = Model({"x": "-r*x", "z": "r*x"}, {"r": 1}, {"x": 1, "z": 0})
 DELAYED = Model({"x": "-r*x(t - 1)"}, {"r": 1}, {"x": 1})

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy.special import erfcx, lambertw
 
 from epicore import Event, InputError, Model, simulate
-from epicore.solvers.reductions import curve, final, peak, peak_time
-from epicore.solvers.sweep import sweep
-from epicore.solvers.switches import Policy
+from epicore.solvers.ode.switches import Policy
+from epicore.solvers.sweeps.reductions import curve, final, peak, peak_time
+from epicore.solvers.sweeps.run import sweep
 
 SIR = Model(
     {"S": "-beta*S*I", "I": "beta*S*I - gamma*I"},

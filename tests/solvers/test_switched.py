@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from epicore import Event, Impulse, InputError, Model, simulate
-from epicore.solvers.switches import Policy
+from epicore.solvers.ode.switches import Policy
 
 GROWTH = Model({"x": "r*x"}, {"r": 1, "h": 0.5, "T": 1}, {"x": 1})
 PULSE = Model({"x": "piecewise(1/w, t > a and t < a + w, 0)"}, {"a": 1, "w": 1}, {"x": 0})

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.rational import factored
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.proofs.signs import prove_positive
 from epicore.claims import (
     Evidence,
     Paper,

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.descartes import sign_variations
-from epicore.analysis.rational import factored
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.algebra.descartes import sign_variations
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.proofs.signs import prove_positive
 from epicore.claims import (
     Evidence,
     Paper,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epicore import simulate
-from epicore.analysis.routh_hurwitz import is_stable
+from epicore.analysis.algebra.routh_hurwitz import is_stable
 from epicore.claims import Paper
 from epicore.display import Explorer, Panel, Slider, View
 from epicore.papers.leukemia.cases import at_start, case, hypotheses_of

@@ -7,7 +7,7 @@ import sympy as sp
 from matplotlib.figure import Figure
 
 from epicore import Model, simulate
-from epicore.analysis.compound import additive_compound
+from epicore.analysis.algebra.compound import additive_compound
 from epicore.claims import Paper
 from epicore.display import PALETTE, colour, subplots
 from epicore.display.branches import plot_branches

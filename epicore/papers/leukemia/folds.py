@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import sympy as sp
 
-from epicore.analysis.branches import Diagram
-from epicore.analysis.continuation import continue_equilibria
-from epicore.analysis.descartes import IsolatedRoot, positive_roots
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.rational import factored
-from epicore.analysis.routh_hurwitz import hurwitz_conditions
+from epicore.analysis.algebra.descartes import IsolatedRoot, positive_roots
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions
+from epicore.analysis.continuation.branches import Diagram
+from epicore.analysis.continuation.follow import continue_equilibria
 from epicore.model import Model
 from epicore.papers.leukemia.reduction import (
     B,

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.routh_hurwitz import hurwitz_conditions
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions
 from epicore.claims import Evidence, Paper, gap, identity, remark, slip, theorem
 from epicore.papers.leukemia.loops import LOOP_MATRIX, jacobian_at_rest, loops
 from epicore.papers.leukemia.reduction import L, with_x

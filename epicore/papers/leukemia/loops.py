@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from epicore.analysis.rational import factored
+from epicore.analysis.algebra.rational import factored
 from epicore.model.system import System
 from epicore.papers.leukemia.reduction import solved_for, with_x
 

@@ -6,11 +6,11 @@ from itertools import product
 
 import sympy as sp
 
-from epicore.analysis.descartes import possible_root_counts, sign_variations
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.rational import factored
-from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.algebra.descartes import possible_root_counts, sign_variations
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_positive
 from epicore.claims import Evidence, Paper, exact, measured
 from epicore.model import Model
 from epicore.papers.leukemia.cases import at_start, model_with, standing_assumptions

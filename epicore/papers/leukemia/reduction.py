@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy as sp
 
-from epicore.analysis.descartes import IsolatedRoot, positive_roots
-from epicore.analysis.domain import Domain
-from epicore.analysis.monomials import collect, linear_parts
-from epicore.analysis.rational import factored
+from epicore.analysis.algebra.descartes import IsolatedRoot, positive_roots
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.monomials import collect, linear_parts
 from epicore.errors import InputError
 from epicore.model import Model
 from epicore.model.system import System

@@ -4,11 +4,11 @@ from functools import lru_cache
 
 import sympy as sp
 
-from epicore.analysis.counterexample import find_counterexample
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.routh_hurwitz import hurwitz_conditions
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions
+from epicore.analysis.proofs.counterexample import find_counterexample
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
 from epicore.claims import Paper
 from epicore.model import Model
 from epicore.model.expression import exact

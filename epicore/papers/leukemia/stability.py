@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.compound import additive_compound
-from epicore.analysis.domain import Domain
-from epicore.analysis.gershgorin import gershgorin_discs
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.routh_hurwitz import hurwitz_conditions, routh_table
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.algebra.compound import additive_compound
+from epicore.analysis.algebra.gershgorin import gershgorin_discs
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions, routh_table
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.signs import prove_positive
 from epicore.claims import (
     Evidence,
     Paper,

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.routh_hurwitz import hurwitz_conditions
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.signs import prove_positive
 from epicore.claims import Evidence, Paper, exact, identity, theorem
 from epicore.papers.leukemia.cases import hypotheses_of
 from epicore.papers.leukemia.loops import (

@@ -5,10 +5,10 @@ The chapter's page gives the argument in full. Here each pointwise fact that it 
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.invariance import check_positivity
-from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.proofs.invariance import check_positivity
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_positive
 from epicore.claims import Evidence, Paper, exact, identity, theorem
 from epicore.model import Model
 from epicore.papers.plaplacian.functional import P, coefficients, integrand, steepness

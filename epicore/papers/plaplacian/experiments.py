@@ -11,9 +11,9 @@ from epicore.analysis.evaluator import Evaluator
 from epicore.claims import Paper
 from epicore.model import Model
 from epicore.papers.plaplacian.functional import P, coefficients, steepness
-from epicore.solvers.codegen import Array
-from epicore.solvers.diffusion import Field, SpatialSolution, simulate_diffusion
-from epicore.solvers.grid import Grid
+from epicore.solvers.diffusion.grid import Grid
+from epicore.solvers.diffusion.solve import Field, SpatialSolution, simulate_diffusion
+from epicore.solvers.native.codegen import Array
 
 
 def with_set(paper: Paper, name: str, model: str = "model") -> Model:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_positive
 from epicore.claims import Evidence, Paper, correction, counterexample, exact, identity, theorem
 from epicore.papers.plaplacian.functional import by_parts, coefficients, dissipation
 from epicore.papers.plaplacian.source import chapter

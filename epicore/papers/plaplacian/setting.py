@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.equilibria import symbolic_equilibria
 from epicore.analysis.flows import flows
-from epicore.analysis.next_generation import next_generation
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.signs import prove_positive
+from epicore.analysis.steady.equilibria import symbolic_equilibria
+from epicore.analysis.threshold.next_generation import next_generation
 from epicore.claims import (
     Evidence,
     Paper,

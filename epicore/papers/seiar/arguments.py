@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.signs import prove_nonnegative, prove_nonzero, prove_positive
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_nonzero, prove_positive
 from epicore.claims import Evidence, Paper, exact, identity, theorem
 from epicore.claims.comparison import same_formula
 from epicore.papers.seiar.derivation import (

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import sympy as sp
 
-from epicore.analysis.monomials import collect
-from epicore.analysis.rational import solve_linear
+from epicore.analysis.algebra.rational import solve_linear
+from epicore.analysis.proofs.monomials import collect
 from epicore.model import Model
 
 

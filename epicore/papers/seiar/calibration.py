@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from epicore.analysis.next_generation import next_generation
+from epicore.analysis.threshold.next_generation import next_generation
 from epicore.claims import Evidence, Paper, correction, cross_check, gap, measured, number
 from epicore.papers.seiar.derivation import derive
 from epicore.papers.seiar.readings import OUR_START

@@ -10,13 +10,13 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.next_generation import NextGeneration, next_generation
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.rational import factored, solve_linear
-from epicore.analysis.routh_hurwitz import hurwitz_conditions
-from epicore.analysis.signs import SignCertificate, prove_positive
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.rational import factored, solve_linear
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.proofs.signs import SignCertificate, prove_positive
+from epicore.analysis.threshold.next_generation import NextGeneration, next_generation
 from epicore.errors import ComputationError
 from epicore.model import Model
 

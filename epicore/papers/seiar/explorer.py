@@ -1,6 +1,6 @@
 """Sliders for the timing of a lock-down."""
 
-from epicore.analysis.next_generation import next_generation
+from epicore.analysis.threshold.next_generation import next_generation
 from epicore.display import Explorer, Panel, Slider, View
 from epicore.model import Model
 from epicore.papers.seiar.scenarios import Scenario, run

@@ -11,9 +11,9 @@ from scipy.signal import find_peaks
 
 from epicore.claims import Paper
 from epicore.model import Model
+from epicore.solvers.ode.switches import Policy, Values
 from epicore.solvers.simulate import simulate
 from epicore.solvers.solution import Solution
-from epicore.solvers.switches import Policy, Values
 
 INFECTED = ("E", "I", "A")
 _OUTPUTS_A_DAY = 10

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from epicore.analysis.bifurcation import bifurcation
-from epicore.analysis.lyapunov import analyse_lyapunov
-from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.proofs.lyapunov import analyse_lyapunov
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_positive
+from epicore.analysis.threshold.bifurcation import bifurcation
 from epicore.claims import (
     Evidence,
     Paper,

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.boundedness import bound_population
 from epicore.analysis.flows import flows
-from epicore.analysis.invariance import check_positivity
+from epicore.analysis.proofs.boundedness import bound_population
+from epicore.analysis.proofs.invariance import check_positivity
 from epicore.claims import (
     Evidence,
     Paper,

@@ -16,10 +16,10 @@ from epicore.display import PALETTE, label, subplots
 from epicore.model import Event, Model
 from epicore.papers.seiar.derivation import beta_I
 from epicore.papers.seiar.scenarios import with_deaths
-from epicore.solvers.reductions import final, peak, peak_time
-from epicore.solvers.sweep import sweep
-from epicore.solvers.sweep_result import Sweep
-from epicore.solvers.switches import Policy
+from epicore.solvers.ode.switches import Policy
+from epicore.solvers.sweeps.reductions import final, peak, peak_time
+from epicore.solvers.sweeps.result import Sweep
+from epicore.solvers.sweeps.run import sweep
 
 # Four years, so that a slow or postponed wave is counted in full.
 DAYS = np.arange(4 * 365 + 1)

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.lyapunov import volterra
-from epicore.analysis.rational import factored
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.proofs.lyapunov import volterra
+from epicore.analysis.proofs.signs import prove_positive
 from epicore.claims import Evidence, Paper, exact, identity
 from epicore.claims.certificates import decomposed
 from epicore.papers.seiar.derivation import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epicore.analysis.fractional import algebraic_tail, matignon
+from epicore.analysis.fractional.stability import algebraic_tail, matignon
 from epicore.display import Explorer, Panel, Slider, View
 from epicore.papers.seiar_caputo.cases import Case
 from epicore.papers.seiar_caputo.orders import distance

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from epicore.analysis.fractional import algebraic_tail, matignon
+from epicore.analysis.fractional.stability import algebraic_tail, matignon
 from epicore.claims import Paper
 from epicore.display import PALETTE, Html, colour, label, subplots, table
 from epicore.papers.seiar_caputo import lyapunov

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.boundedness import bound_population
-from epicore.analysis.invariance import check_positivity
-from epicore.analysis.monomials import collect
-from epicore.analysis.signs import find_sign
+from epicore.analysis.proofs.boundedness import bound_population
+from epicore.analysis.proofs.invariance import check_positivity
+from epicore.analysis.proofs.monomials import collect
+from epicore.analysis.proofs.signs import find_sign
 from epicore.claims import Evidence, Paper, exact, gap, identity, remark, theorem
 from epicore.claims.certificates import nonnegative
 from epicore.claims.comparison import same_formula

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.fractional import matignon
+from epicore.analysis.fractional.stability import matignon
 from epicore.claims import Evidence, Paper, cross_check, identity, theorem
 from epicore.claims.certificates import positive
 from epicore.papers.seiar.arguments import routh_hurwitz

@@ -9,18 +9,18 @@ supplies the rest.
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.caputo_derivative import caputo_derivative
-from epicore.analysis.domain import Domain
-from epicore.analysis.rational import factored, vanishes
-from epicore.analysis.signs import prove_nonnegative, prove_positive
-from epicore.analysis.squares import Decomposition, decompose
+from epicore.analysis.algebra.rational import factored, vanishes
+from epicore.analysis.fractional.derivative import caputo_derivative
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_positive
+from epicore.analysis.proofs.squares import Decomposition, decompose
 from epicore.claims import Evidence, Paper, cross_check, exact, theorem
 from epicore.model import Model
 from epicore.papers.seiar.derivation import ADMISSIBLE, A, E, I, R, S, State, d_p, derive
 from epicore.papers.seiar.notation import printed, shorthand_is_sound
 from epicore.papers.seiar_caputo.cases import case
 from epicore.papers.seiar_caputo.foundations import stays_nonnegative_and_bounded
-from epicore.solvers.codegen import Array, compile_in, parameter_values
+from epicore.solvers.native.codegen import Array, compile_in, parameter_values
 from epicore.solvers.simulate import simulate
 
 EXAMPLES = {"thm-4.12": "fig-4.27", "thm-4.13": "fig-4.28", "thm-4.14": "fig-4.26"}

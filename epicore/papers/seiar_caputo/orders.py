@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from epicore.analysis.fractional import algebraic_tail
+from epicore.analysis.fractional.stability import algebraic_tail
 from epicore.claims import (
     Evidence,
     Paper,
@@ -25,7 +25,7 @@ from epicore.papers.seiar_caputo.certificates import (
     symptomless_proof,
 )
 from epicore.papers.seiar_caputo.source import chapter
-from epicore.solvers.codegen import Array
+from epicore.solvers.native.codegen import Array
 from epicore.solvers.simulate import simulate
 
 LONGER = (1e8, 1e16, 1e32)

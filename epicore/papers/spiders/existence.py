@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.signs import is_defined, prove_nonnegative, prove_positive
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.signs import is_defined, prove_nonnegative, prove_positive
 from epicore.claims import Evidence, Paper, cross_check, exact, gap, identity, remark, theorem
 from epicore.model import TIME
 from epicore.papers.spiders.orbits import (

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.periodic import PeriodicOrbit, periodic_orbit
+from epicore.analysis.periodic.orbit import PeriodicOrbit, periodic_orbit
+from epicore.analysis.proofs.domain import Domain
 from epicore.claims import Paper
 from epicore.model import TIME, Model
 from epicore.solvers.simulate import simulate

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.counterexample import Counterexample, decide, find_counterexample
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.proofs.counterexample import Counterexample, decide, find_counterexample
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.proofs.signs import prove_positive
 from epicore.claims import (
     Evidence,
     Paper,

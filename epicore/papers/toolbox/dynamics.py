@@ -8,9 +8,9 @@ import sympy as sp
 from scipy.linalg import expm
 
 from epicore import Model, simulate
-from epicore.analysis.domain import Domain
-from epicore.analysis.rational import factored
-from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_positive
 from epicore.claims import (
     Evidence,
     Paper,

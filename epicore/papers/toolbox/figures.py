@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from epicore import simulate
-from epicore.analysis.compound import additive_compound
-from epicore.analysis.continuation import continue_equilibria
-from epicore.analysis.descartes import positive_roots
-from epicore.analysis.next_generation import next_generation
-from epicore.analysis.routh_hurwitz import routh_table
+from epicore.analysis.algebra.compound import additive_compound
+from epicore.analysis.algebra.descartes import positive_roots
+from epicore.analysis.algebra.routh_hurwitz import routh_table
+from epicore.analysis.continuation.follow import continue_equilibria
+from epicore.analysis.threshold.next_generation import next_generation
 from epicore.claims import Paper
 from epicore.display import PALETTE, subplots
 from epicore.display.branches import plot_branches

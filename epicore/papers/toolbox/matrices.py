@@ -6,11 +6,11 @@ from itertools import combinations, product
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.compound import additive_compound
-from epicore.analysis.domain import Domain
-from epicore.analysis.gershgorin import gershgorin_discs
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.routh_hurwitz import is_stable
+from epicore.analysis.algebra.compound import additive_compound
+from epicore.analysis.algebra.gershgorin import gershgorin_discs
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.routh_hurwitz import is_stable
+from epicore.analysis.proofs.domain import Domain
 from epicore.claims import Evidence, Paper, cross_check, exact, identity, remark, theorem
 from epicore.claims.certificates import nonnegative
 from epicore.papers.toolbox import samples

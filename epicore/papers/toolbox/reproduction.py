@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import sympy as sp
 
-from epicore.analysis.next_generation import next_generation
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.routh_hurwitz import routh_table
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.routh_hurwitz import routh_table
 from epicore.analysis.terms import Splitter
+from epicore.analysis.threshold.next_generation import next_generation
 from epicore.claims import Evidence, Paper, correction, exact, gap, identity, measured
 from epicore.model import Model
 from epicore.papers.toolbox.samples import holds

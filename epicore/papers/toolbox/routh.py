@@ -6,8 +6,8 @@ from itertools import product
 
 import sympy as sp
 
-from epicore.analysis.descartes import sign_variations
-from epicore.analysis.routh_hurwitz import RouthTable, hurwitz_determinants, routh_table
+from epicore.analysis.algebra.descartes import sign_variations
+from epicore.analysis.algebra.routh_hurwitz import RouthTable, hurwitz_determinants, routh_table
 from epicore.claims import (
     Evidence,
     Paper,

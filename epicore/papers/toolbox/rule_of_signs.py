@@ -5,8 +5,8 @@ from itertools import product
 
 import sympy as sp
 
-from epicore.analysis.descartes import positive_roots, possible_root_counts, sign_variations
-from epicore.analysis.domain import Domain
+from epicore.analysis.algebra.descartes import positive_roots, possible_root_counts, sign_variations
+from epicore.analysis.proofs.domain import Domain
 from epicore.claims import (
     Evidence,
     Paper,

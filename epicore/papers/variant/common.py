@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import sympy as sp
 
 from epicore.analysis.flows import flows
-from epicore.analysis.invariance import check_positivity
-from epicore.analysis.products import as_product
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.proofs.invariance import check_positivity
+from epicore.analysis.proofs.products import as_product
+from epicore.analysis.proofs.signs import prove_positive
 from epicore.claims import Evidence, Paper, exact, identity, measured, remark
 from epicore.claims.certificates import positive
 from epicore.claims.comparison import same_formula

@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.lasalle import zero_set
-from epicore.analysis.next_generation import next_generation
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.proofs.lasalle import zero_set
+from epicore.analysis.threshold.next_generation import next_generation
 from epicore.claims import Paper
 from epicore.model import Model
 

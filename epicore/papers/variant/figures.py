@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from matplotlib.figure import Figure
 
-from epicore.analysis.continuation import continue_equilibria
+from epicore.analysis.continuation.follow import continue_equilibria
 from epicore.claims import Paper
 from epicore.display import colour, subplots
 from epicore.display.branches import plot_branches

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.boundedness import bound_population
-from epicore.analysis.invariance import check_positivity
+from epicore.analysis.proofs.boundedness import bound_population
+from epicore.analysis.proofs.invariance import check_positivity
 from epicore.claims import Evidence, Paper, gap, identity, remark, theorem
 from epicore.claims.certificates import stays_below, stays_nonnegative
 from epicore.model import TIME

@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import sympy as sp
 
-from epicore.analysis.lasalle import zero_set
-from epicore.analysis.lyapunov import LyapunovAnalysis, analyse_lyapunov
-from epicore.analysis.monomials import is_zero
-from epicore.analysis.signs import prove_nonnegative
+from epicore.analysis.proofs.lasalle import zero_set
+from epicore.analysis.proofs.lyapunov import LyapunovAnalysis, analyse_lyapunov
+from epicore.analysis.proofs.monomials import is_zero
+from epicore.analysis.proofs.signs import prove_nonnegative
 from epicore.claims import Evidence, Paper, cross_check, exact, gap, identity, remark, slip
 from epicore.claims.certificates import globally_stable, nonnegative, positive
 from epicore.claims.comparison import same_formula

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import mpmath
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.signs import prove_nonnegative, prove_positive
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.hypotheses import assume
+from epicore.analysis.proofs.signs import prove_nonnegative, prove_positive
 from epicore.claims import (
     Evidence,
     Paper,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from epicore.analysis.boundedness import bound_population
-from epicore.analysis.invariance import check_positivity
+from epicore.analysis.proofs.boundedness import bound_population
+from epicore.analysis.proofs.invariance import check_positivity
 from epicore.claims import Evidence, Paper, exact, gap, identity, theorem
 from epicore.claims.certificates import positive
 from epicore.papers.variant import common

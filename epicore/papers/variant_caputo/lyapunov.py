@@ -10,12 +10,12 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.domain import Domain
-from epicore.analysis.lasalle import zero_set
-from epicore.analysis.lyapunov import analyse_lyapunov, volterra
-from epicore.analysis.monomials import is_zero, linear_parts
-from epicore.analysis.signs import prove_positive
-from epicore.analysis.squares import decompose
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.lasalle import zero_set
+from epicore.analysis.proofs.lyapunov import analyse_lyapunov, volterra
+from epicore.analysis.proofs.monomials import is_zero, linear_parts
+from epicore.analysis.proofs.signs import prove_positive
+from epicore.analysis.proofs.squares import decompose
 from epicore.claims import (
     Evidence,
     Paper,

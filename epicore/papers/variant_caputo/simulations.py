@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.monomials import is_zero
+from epicore.analysis.proofs.monomials import is_zero
 from epicore.claims import (
     Evidence,
     Paper,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from epicore.claims import Paper
-from epicore.solvers.age import simulate_ages
-from epicore.solvers.age_solution import AgeSolution
+from epicore.solvers.age.solution import AgeSolution
+from epicore.solvers.age.solve import simulate_ages
 from epicore.solvers.simulate import simulate
 
 _BIRTHS = {"S": "A_0", "E": "B_0", "I": "F_0"}

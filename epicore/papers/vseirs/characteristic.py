@@ -6,11 +6,11 @@ from functools import lru_cache
 import mpmath
 import sympy as sp
 
-from epicore.analysis.delay_margin import critical_delay
-from epicore.analysis.delay_roots import rightmost_roots
-from epicore.analysis.domain import Domain
-from epicore.analysis.rational import factored
-from epicore.analysis.routh_hurwitz import hurwitz_conditions, is_stable
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions, is_stable
+from epicore.analysis.delay.margin import critical_delay
+from epicore.analysis.delay.roots import rightmost_roots
+from epicore.analysis.proofs.domain import Domain
 from epicore.claims import (
     Evidence,
     Paper,

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from epicore.analysis.delay_linearisation import quasi_polynomial
-from epicore.analysis.domain import Domain
-from epicore.analysis.rational import factored, solve_linear
+from epicore.analysis.algebra.rational import factored, solve_linear
+from epicore.analysis.delay.linearisation import quasi_polynomial
+from epicore.analysis.proofs.domain import Domain
 from epicore.model import Model
-from epicore.solvers.codegen import per_system
+from epicore.solvers.native.codegen import per_system
 
 STATES = S, E, I, R, V = sp.symbols("S E I R V")
 ROOT, S_0, C_0, DELTA, TAU = sp.symbols("lambda S_0 C_0 delta tau")

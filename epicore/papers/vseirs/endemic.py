@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.rational import factored
-from epicore.analysis.routh_hurwitz import is_stable
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.algebra.routh_hurwitz import is_stable
 from epicore.claims import Evidence, Paper, counterexample, identity, refutation
 from epicore.papers.vseirs.derivation import (
     C_0,

@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from epicore.analysis.delay_roots import rightmost_roots
+from epicore.analysis.delay.roots import rightmost_roots
 from epicore.claims import Paper
 from epicore.display import PALETTE, colour, label, subplots
 from epicore.papers.vseirs.derivation import endemic_levels
 from epicore.papers.vseirs.scenarios import Run, boundary, boundary_checks, figure_run, run
-from epicore.solvers.age_solution import AgeSolution
+from epicore.solvers.age.solution import AgeSolution
 
 _TIME = "time (days)"
 _EARLY_DAYS = 150

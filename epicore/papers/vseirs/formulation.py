@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.invariance import check_positivity
+from epicore.analysis.proofs.invariance import check_positivity
 from epicore.claims import (
     Evidence,
     Paper,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.rational import factored, shortest
+from epicore.analysis.algebra.rational import factored, shortest
 from epicore.claims import Evidence, Paper, slip
 from epicore.model import Model
 

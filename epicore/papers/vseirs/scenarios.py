@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from epicore.analysis.delay_crossings import Crossing
-from epicore.analysis.delay_margin import critical_delay
-from epicore.analysis.delay_roots import rightmost_roots
+from epicore.analysis.delay.crossings import Crossing
+from epicore.analysis.delay.margin import critical_delay
+from epicore.analysis.delay.roots import rightmost_roots
 from epicore.claims import Paper
 from epicore.model import Model
 from epicore.papers.vseirs.derivation import endemic_levels

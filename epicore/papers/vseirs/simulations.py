@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import sympy as sp
 
-from epicore.analysis.delay_roots import rightmost_roots
-from epicore.analysis.domain import Domain
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.delay.roots import rightmost_roots
+from epicore.analysis.proofs.domain import Domain
+from epicore.analysis.proofs.signs import prove_positive
 from epicore.claims import Evidence, Paper, cross_check, exact, gap, identity, measured, remark
 from epicore.papers.vseirs.derivation import DELTA, STATES, E, I, R, S, derive
 from epicore.papers.vseirs.endemic import constant_term

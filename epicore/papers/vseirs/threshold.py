@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from epicore.analysis.hypotheses import assume
-from epicore.analysis.polynomial import characteristic_polynomial
-from epicore.analysis.rational import factored
-from epicore.analysis.routh_hurwitz import hurwitz_conditions, is_stable
+from epicore.analysis.algebra.polynomial import characteristic_polynomial
+from epicore.analysis.algebra.rational import factored
+from epicore.analysis.algebra.routh_hurwitz import hurwitz_conditions, is_stable
+from epicore.analysis.proofs.hypotheses import assume
 from epicore.claims import (
     Evidence,
     Paper,

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from epicore.analysis.rational import factored
+from epicore.analysis.algebra.rational import factored
 from epicore.claims import Evidence, Paper, cross_check, identity, measured, missing
 from epicore.papers.vseirs.derivation import DELTA, S, derive, endemic_levels
 from epicore.papers.vseirs.reading import plain_name

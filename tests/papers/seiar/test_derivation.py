@@ -4,8 +4,8 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from epicore.analysis.equilibria import find_equilibria
-from epicore.analysis.signs import prove_positive
+from epicore.analysis.proofs.signs import prove_positive
+from epicore.analysis.steady.equilibria import find_equilibria
 from epicore.papers.seiar import chapter
 from epicore.papers.seiar.derivation import (
     SYMPTOMATIC,

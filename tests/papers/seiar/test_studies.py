@@ -3,8 +3,8 @@ import pytest
 
 from epicore.papers.seiar import chapter, studies
 from epicore.papers.seiar.scenarios import figure_run
-from epicore.solvers.reductions import final
-from epicore.solvers.sweep import sweep
+from epicore.solvers.sweeps.reductions import final
+from epicore.solvers.sweeps.run import sweep
 
 PAPER = chapter.paper
 

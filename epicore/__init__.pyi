@@ -1,0 +1,34 @@
+from .errors import ComputationError, EpicoreError, InputError
+from .model import Event, Impulse, Model, load, save
+from .referee.review import check
+from .solvers.age.solve import simulate_ages
+from .solvers.diffusion.grid import Grid
+from .solvers.diffusion.solve import simulate_diffusion
+from .solvers.ode.switches import Policy
+from .solvers.simulate import simulate
+from .solvers.solution import Solution
+from .solvers.sweeps.reductions import curve, final, peak, peak_time
+from .solvers.sweeps.run import sweep
+
+__all__ = [
+    "ComputationError",
+    "EpicoreError",
+    "Event",
+    "Grid",
+    "Impulse",
+    "InputError",
+    "Model",
+    "Policy",
+    "Solution",
+    "check",
+    "curve",
+    "final",
+    "load",
+    "peak",
+    "peak_time",
+    "save",
+    "simulate",
+    "simulate_ages",
+    "simulate_diffusion",
+    "sweep",
+]

@@ -1,0 +1,1 @@
+"""Equilibria followed as a parameter varies."""

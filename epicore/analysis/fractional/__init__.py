@@ -1,0 +1,1 @@
+"""Stability and long-time behaviour of Caputo systems."""

@@ -1,0 +1,1 @@
+"""Certificates that hold for all parameters, and the search for counterexamples."""

@@ -1,0 +1,1 @@
+"""The reproduction number, and what happens where it equals 1."""

@@ -1,0 +1,1 @@
+"""Caputo fractional equations."""

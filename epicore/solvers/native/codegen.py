@@ -1,0 +1,167 @@
+"""Compile expressions to native functions ``void f(double t, double *y, double *p, double *out)``.
+
+Parameters are run-time arguments, so copies of a model that differ only in values share the code.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+import sympy
+from numpy.typing import ArrayLike, NDArray
+
+from epicore.model import TIME, Delayed, Model, System
+from epicore.solvers.native.assembler import assemble
+from epicore.solvers.native.jit import call, jit
+
+Array = NDArray[np.float64]
+Result = TypeVar("Result")
+
+_FLAT = (sympy.sign, sympy.floor, sympy.ceiling, sympy.Heaviside, Delayed)
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A native function. Kernels pass its `address` to `jit.call`; Python calls the object."""
+
+    address: int
+    variables: int
+    parameters: int
+    outputs: int
+
+    def __call__(self, t: float, y: ArrayLike, p: ArrayLike) -> Array:
+        """Evaluate at one point."""
+        values: Array = self.along((t,), (y,), p)[0]
+        return values
+
+    def along(self, t: ArrayLike, y: Any, p: ArrayLike) -> Array:
+        """Evaluate at each time in `t` and the matching row of `y`; return a row for each."""
+        times, rows, values = (np.array(a, dtype=np.float64, order="C") for a in (t, y, p))
+        if rows.shape != (len(times), self.variables) or values.shape != (self.parameters,):
+            raise ValueError(f"Expected {self.variables} variables and {self.parameters} values.")
+        out = np.empty((len(times), self.outputs))
+        _tabulate(self.address, times, rows, values, out)
+        return out
+
+    def bind(self, p: ArrayLike) -> Callable[[float, Array], Array]:
+        """Fix the parameters, giving the quick ``f(t, y)`` that SciPy's solvers expect."""
+        values = np.array(p, dtype=np.float64).reshape(self.parameters)
+        t, y, out = np.empty(1), np.empty((1, self.variables)), np.empty((1, self.outputs))
+
+        def function(time: float, state: Array) -> Array:
+            t[0], y[0] = time, state
+            _tabulate(self.address, t, y, values, out)
+            result: Array = out[0].copy()
+            return result
+
+        return function
+
+
+@jit
+def _tabulate(address: int, t: Array, y: Array, p: Array, out: Array) -> None:
+    for row in range(len(t)):
+        call(address, t[row], y[row], p, out[row])
+
+
+def compile_function(
+    expressions: Iterable[sympy.Basic],
+    variables: Sequence[sympy.Basic],
+    parameters: Sequence[sympy.Basic],
+    lanes: int = 1,
+) -> Compiled:
+    """Compile expressions in time, `variables` (read from y) and `parameters` (read from p).
+
+    With several `lanes` the function evaluates that many independent cases, with SIMD
+    instructions: entry i of case l is at ``i * lanes + l`` in y, p and out.
+    """
+    outputs = [sympy.sympify(expression, strict=True) for expression in expressions]
+    address = assemble(outputs, TIME, variables, parameters, lanes)
+    return Compiled(address, len(variables) * lanes, len(parameters) * lanes, len(outputs) * lanes)
+
+
+def per_system(function: Callable[[Model], Result]) -> Callable[[Model], Result]:
+    """Cache a function of a model that depends on its equations but not on its values."""
+    results: dict[System, Result] = {}
+    latest: tuple[System | None, Any] = (
+        None,
+        None,
+    )  # hashing a system takes longer than several steps of a solver
+
+    @functools.wraps(function)
+    def cached(model: Model) -> Result:
+        nonlocal latest
+        system, result = latest
+        if system is not model.system:
+            if model.system not in results:
+                results[model.system] = function(model)
+            latest = system, result = model.system, results[model.system]
+        return result
+
+    return cached
+
+
+def compile_in(model: Model, expressions: Iterable[sympy.Basic], lanes: int = 1) -> Compiled:
+    """Compile expressions in a model's names. Delayed values follow the states in y."""
+    variables = (*model.state_symbols, *model.delayed)
+    return compile_function(expressions, variables, model.parameter_symbols, lanes)
+
+
+@per_system
+def compile_rhs(model: Model) -> Compiled:
+    """Compile the right-hand side."""
+    return compile_in(model, model.rhs)
+
+
+@per_system
+def compile_jacobian(model: Model) -> Compiled:
+    """Compile the Jacobian with respect to the present states, in row-major order."""
+    return compile_in(model, (slope(f, x) for f in model.rhs for x in model.state_symbols))
+
+
+@functools.lru_cache(2**14)
+def slope(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
+    """Differentiate along the real line, away from jumps and corners; past values are constants.
+
+    Shared terms, such as a force of infection, are differentiated once, which SymPy would not do.
+    """
+    if isinstance(expression, _FLAT) or symbol not in _symbols(expression):
+        return sympy.S.Zero
+    if expression == symbol:
+        return sympy.S.One
+    if isinstance(expression, sympy.Piecewise):
+        return sympy.Piecewise(*((slope(f, symbol), when) for f, when in expression.args))
+    inner = enumerate(slope(argument, symbol) for argument in expression.args)
+    return sympy.Add(*(_outer_slope(expression, i) * d for i, d in inner if d != 0))
+
+
+def _outer_slope(node: sympy.Expr, index: int) -> sympy.Expr:
+    """Differentiate a node with respect to one of its arguments."""
+    first, last = node.args[0], node.args[-1]
+    if node.is_Add:
+        return sympy.S.One
+    if node.is_Mul:
+        return sympy.Mul(*node.args[:index], *node.args[index + 1 :])
+    if node.is_Pow:
+        return node * sympy.log(first) if index else last * first ** (last - 1)
+    if isinstance(node, sympy.Mod):
+        return -sympy.floor(first / last) if index else sympy.S.One
+    if isinstance(node, sympy.gamma | sympy.factorial):  # no digamma in the C library
+        return (node.func(first + 1e-6) - node.func(first - 1e-6)) / 2e-6
+    return node.fdiff(index + 1)
+
+
+@functools.lru_cache(2**14)
+def _symbols(node: sympy.Basic) -> frozenset[sympy.Basic]:
+    return frozenset([node]) if node.is_Symbol else frozenset().union(*map(_symbols, node.args))
+
+
+def parameter_values(model: Model) -> Array:
+    """Return the vector p of a model's compiled functions."""
+    return np.fromiter(model.parameters.values(), np.float64, len(model.parameters))
+
+
+def initial_values(model: Model) -> Array:
+    """Return the initial state, in the order of the equations."""
+    return np.fromiter(model.initial.values(), np.float64, len(model.initial))

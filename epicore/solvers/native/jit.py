@@ -1,0 +1,70 @@
+"""The one way in which the solvers' kernels are compiled, and call a model's compiled functions.
+
+A kernel takes the *address* of the model's function, an integer. It is therefore the same machine
+code for every model, and is compiled once per installation rather than once per model.
+"""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic, is_jitted
+
+from epicore.solvers.native.assembler import PROTOTYPE
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+
+def jit(kernel: Kernel, **options: Any) -> Kernel:
+    """Compile a kernel on first use, and keep it on disk where some directory is writable.
+
+    The kernel releases the GIL, and division by zero gives ``inf`` or ``nan``. Python cannot
+    interrupt it, so a long computation must return now and then and be resumed.
+    """
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, **options}
+    # numba renews its cache when the kernel's own file changes, not when one it calls into does.
+    if sources := sorted(_borrowed_from(kernel)):
+        stamp = zlib.crc32(b"".join(source.read_bytes() for source in sources))
+        kernel.__qualname__ += f"_{stamp:08x}"
+    try:
+        return cast(Kernel, numba.njit(kernel, cache=True, **options))
+    except RuntimeError:  # numba found nowhere to keep its cache
+        return cast(Kernel, numba.njit(kernel, **options))
+
+
+def _borrowed_from(kernel: Any) -> set[Path]:
+    """Find the other files whose kernels this one's module imports, directly or not."""
+    imported = {
+        value.py_func.__module__: value.py_func
+        for value in kernel.__globals__.values()
+        if is_jitted(value) and value.py_func.__module__ != kernel.__module__
+    }
+    files = {Path(function.__code__.co_filename) for function in imported.values()}
+    return set(filter(Path.is_file, files)).union(*map(_borrowed_from, imported.values()))
+
+
+def inline(kernel: Kernel) -> Kernel:
+    """Like `jit`, for a small piece that is pasted into the kernels that call it."""
+    return jit(kernel, forceinline=True)
+
+
+def _call(_: Any, address: Any, t: Any, y: Any, p: Any, out: Any) -> Any:
+    if any(array.layout != "C" or array.dtype != numba.float64 for array in (y, p, out)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointers = [
+            context.make_array(kind)(context, builder, array).data
+            for kind, array in zip(signature.args[2:], arguments[2:], strict=True)
+        ]
+        function = builder.inttoptr(arguments[0], PROTOTYPE.as_pointer())
+        builder.call(function, [arguments[1], *pointers])
+        return context.get_dummy_value()
+
+    return numba.void(numba.intp, numba.float64, y, p, out), generate
+
+
+#: Inside a kernel, ``call(address, t, y, p, out)`` runs a compiled function on contiguous arrays.
+call: Callable[..., None] = intrinsic(_call)

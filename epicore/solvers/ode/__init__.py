@@ -1,0 +1,1 @@
+"""Ordinary differential equations, with their switches and jumps."""
