@@ -1,4 +1,4 @@
-"""The SEIAR problem of the ODE benchmarks, written by hand for each peer."""
+"""The SEIAR problem of the ODE benchmarks, written out for each peer."""
 
 from functools import cache
 from importlib.resources import files

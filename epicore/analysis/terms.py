@@ -146,6 +146,6 @@ def conservation_laws(rates: Sequence[sp.Expr], states: Sequence[sp.Symbol]) -> 
     laws = sp.zeros(len(free), len(rates))
     for law, k in enumerate(free):
         laws[law, k] = 1
-        for row, pivot in zip(rows, pivots, strict=True):
-            laws[law, pivot] = -row[k]
+        for entries, pivot in zip(rows, pivots, strict=True):
+            laws[law, pivot] = -entries[k]
     return laws

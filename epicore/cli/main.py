@@ -53,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8")  # Greek names must survive a pipe on Windows
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _say  # type: ignore[assignment]
+            warnings.showwarning = _say
             arguments = _parser().parse_args(argv)
             status = int(arguments.run(arguments))
         sys.stdout.flush()

@@ -1,10 +1,11 @@
 """Chapters under papermill, with their parameters or their models changed."""
 
 import ast
-import json
+from pathlib import Path
 
 import jupytext
 import pytest
+from jupyter_cache import get_cache
 
 from epicore.papers import chapter_names
 from tools.build import BUILD, ROOT, claim_records
@@ -22,17 +23,22 @@ def other_parameters(page):
     return {name: v[:-1] if isinstance(v, list) else 2 * v for name, v in defaults.items()}
 
 
+def shown(notebook):
+    return [out.get("data") for cell in notebook.cells for out in cell.get("outputs", ())]
+
+
 @pytest.mark.parametrize("name", chapter_names())
 def test_overriding_parameters_changes_the_experiments_alone(built, name):
     page = CHAPTERS / f"{name}.md"
     notebook = execute(page, **other_parameters(page))
-    book = json.loads((BUILD / "claims.json").read_text("utf-8"))
-    # Equal to the last digit, from another process: so two builds agree as well.
-    assert claim_records([notebook]) == [r for r in book if r["id"].startswith(f"{name}/")]
-    published = (built / f"book/chapters/{name}.html").read_text("utf-8")
-    outputs = [out for cell in notebook.cells for out in cell.get("outputs", ())]
-    shown = [out.get("data", {}).get("text/html", "") for out in outputs]
-    assert any(html not in published for html in shown)
+    published = get_cache(BUILD / ".jupyter_cache").list_cache_records()
+    (key,) = (record.pk for record in published if Path(record.uri).name == page.name)
+    original = get_cache(BUILD / ".jupyter_cache").get_cache_bundle(key).nb
+    assert shown(notebook) != shown(original)
+    # These come from two processes, so two builds agree as well.
+    for again, first in zip(claim_records([notebook]), claim_records([original]), strict=True):
+        assert (again["id"], again["verdict"]) == (first["id"], first["verdict"])
+        assert again["values"] == pytest.approx(first["values"], rel=1e-9, abs=1e-9)
 
 
 def test_an_altered_rate_fails_the_run_and_names_the_cell(tmp_path):

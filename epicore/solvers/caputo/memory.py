@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from epicore.solvers.caputo.radau import COMPONENTS, EIGENVALUES, TO_STAGES
 from epicore.solvers.native.codegen import Array
-from epicore.solvers.native.jit import Kernel, jit
+from epicore.solvers.native.jit import jit
 
 Complex = NDArray[np.complex128]
 
@@ -24,11 +24,7 @@ class Memory(NamedTuple):
     losses: Array
 
 
-def _vectorised(kernel: Kernel) -> Kernel:
-    return jit(kernel, fastmath={"contract", "reassoc"})
-
-
-@_vectorised
+@jit
 def eliminate(memory: Memory, h: float) -> tuple[Array, Complex, Complex]:
     """Return the modes' response to a step h, and the gain and fading by component and state."""
     rates, weights, losses = memory
@@ -55,7 +51,7 @@ def eliminate(memory: Memory, h: float) -> tuple[Array, Complex, Complex]:
     return response, gain, fading
 
 
-@_vectorised
+@jit
 def remember(memory: Memory, response: Array, forcing: Complex) -> None:
     """Carry the modes to the end of a step during which f had the components `forcing`."""
     rates, weights, losses = memory

@@ -1,7 +1,6 @@
 """Advance a reaction-diffusion system in time, by the cheapest of three methods."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -163,7 +162,7 @@ class March:
         )
 
 
-@partial(jit, fastmath={"contract", "reassoc"})
+@jit
 def _norm(error: Array, old: Array, new: Array, rtol: float, atol: Array) -> float:
     """The root mean square of the error, in units of the tolerance."""
     total = 0.0

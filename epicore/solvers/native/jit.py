@@ -23,6 +23,7 @@ def jit(kernel: Kernel, **options: Any) -> Kernel:
     The kernel releases the GIL, and division by zero gives ``inf`` or ``nan``. Python cannot
     interrupt it, so a long computation must return now and then and be resumed.
     """
+    # Sums keep their order, or a fresh kernel and its copy from disk would differ in the last bits.
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, **options}
     # numba renews its cache when the kernel's own file changes, not when one it calls into does.
     if sources := sorted(_borrowed_from(kernel)):
