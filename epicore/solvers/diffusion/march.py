@@ -10,6 +10,7 @@ from epicore.errors import ComputationError
 from epicore.solvers.diffusion.steps import CHEBYSHEV_REACH, Steps, chebyshev_stages
 from epicore.solvers.diffusion.system import ReactionDiffusion
 from epicore.solvers.dormand_prince import STABILITY_LIMIT, STAGES, step_factor
+from epicore.solvers.native.buffers import aligned
 from epicore.solvers.native.codegen import Array
 from epicore.solvers.native.jit import jit
 
@@ -45,7 +46,8 @@ class March:
         self._method: Method = "explicit" if self._free else method
         #: The number of steps that each method took.
         self.steps: dict[str, int] = {}
-        self._t, self._u, self._f = 0.0, start.copy(), np.empty_like(start)
+        self._t, self._u, self._f = 0.0, aligned(len(start)), aligned(len(start))
+        self._u[:] = start
         system.rates(0.0, self._u, self._f)
         self._fastest = system.fastest_rate(0.0, self._u)
         if not (np.isfinite(self._f).all() and np.isfinite(self._fastest)):
@@ -164,8 +166,14 @@ class March:
 
 @jit
 def _norm(error: Array, old: Array, new: Array, rtol: float, atol: Array) -> float:
-    """The root mean square of the error, in units of the tolerance."""
-    total = 0.0
-    for i in range(len(error)):
-        total += (error[i] / (atol[i] + rtol * max(abs(old[i]), abs(new[i])))) ** 2
-    return float(np.sqrt(total / len(error)))
+    """The root mean square of the error, in units of the tolerance. It overwrites `error`."""
+    count = len(error)
+    for i in range(count):
+        error[i] = (error[i] / (atol[i] + rtol * max(abs(old[i]), abs(new[i])))) ** 2
+    while count > 1:  # summed by halves, which vectorises; a running total would not
+        half = count // 2
+        kept, folded = error[:half], error[count - half : count]
+        for i in range(half):
+            kept[i] += folded[i]
+        count -= half
+    return float(np.sqrt(error[0] / len(error)))

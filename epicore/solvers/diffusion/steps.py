@@ -11,6 +11,7 @@ import numpy as np
 
 from epicore.solvers import dormand_prince
 from epicore.solvers.diffusion.system import ReactionDiffusion
+from epicore.solvers.native.buffers import aligned
 from epicore.solvers.native.codegen import Array
 from epicore.solvers.native.jit import jit
 
@@ -24,8 +25,9 @@ class Steps:
 
     def __init__(self, system: ReactionDiffusion, size: int) -> None:
         self._system = system
-        self._slopes = np.empty((dormand_prince.STAGES, size))
-        self._state, self._error, self._zero = np.zeros((3, size))
+        self._slopes = aligned(dormand_prince.STAGES * size).reshape(-1, size)
+        self._state, self._error, self._zero = aligned(3 * size).reshape(3, size)
+        self._zero[:] = 0
 
     def dormand_prince(self, t: float, h: float, u: Array, f: Array) -> tuple[Array, Array, Array]:
         """Take a step of order five, with six evaluations."""

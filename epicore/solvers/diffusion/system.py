@@ -9,6 +9,7 @@ from scipy import sparse
 from epicore.model import TIME, Model
 from epicore.solvers.diffusion.grid import Grid
 from epicore.solvers.diffusion.stencil import StencilJacobian, add_diffusion
+from epicore.solvers.native.buffers import aligned
 from epicore.solvers.native.codegen import (
     Array,
     Compiled,
@@ -20,7 +21,7 @@ from epicore.solvers.native.codegen import (
 )
 from epicore.solvers.native.jit import call, jit
 
-_LANES = 64  # cells whose reaction is evaluated in one call, with SIMD instructions
+_LANES = 256  # cells whose reaction is evaluated in one call, with SIMD instructions
 
 
 class ReactionDiffusion:
@@ -32,7 +33,8 @@ class ReactionDiffusion:
     def __init__(self, model: Model, grid: Grid, kappa: Array, p: float, start: Array) -> None:
         self._model, self._kappa, self._p = model, kappa, p
         self._reaction, self._reaction_bound = _compile_reaction(model)
-        self._parameters = np.repeat(parameter_values(model), _LANES)
+        self._parameters = aligned(len(model.parameters) * _LANES)
+        self._parameters[:] = np.repeat(parameter_values(model), _LANES)
         self._shape = (len(kappa), *(1, *grid.shape)[-2:])
         across, along = (0.0, *(h**-2 for h in grid.spacing))[-2:]
         self._weights = (across, along)
@@ -106,7 +108,9 @@ def _in_every_cell(
     address: int, parameters: Array, count: int, t: float, u: Array, out: Array
 ) -> None:
     cells = len(u) // count
-    states, results = np.ones((count, _LANES)), np.empty((count, _LANES))
+    states = aligned(count * _LANES).reshape(count, _LANES)
+    results = aligned(count * _LANES).reshape(count, _LANES)
+    states[:] = 1.0
     for start in range(0, cells, _LANES):
         width = min(_LANES, cells - start)
         for i in range(count):

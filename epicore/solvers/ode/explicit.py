@@ -7,6 +7,7 @@ a larger system, each of whose members meets the tolerance: sweeps use this same
 import numpy as np
 
 from epicore.solvers.dormand_prince import STAGES, A, C, E, dense_weight, step_factor
+from epicore.solvers.native.buffers import aligned
 from epicore.solvers.native.codegen import Array
 from epicore.solvers.native.jit import call, inline, jit
 
@@ -57,8 +58,8 @@ def advance(
     Start with ``h = 0``. Returns the status, the time reached, the next step and the number of
     rows written; after `PAUSED`, call again with those.
     """
-    k = np.empty((STAGES, len(y)))
-    new, weights = np.empty(len(y)), np.empty(STAGES)
+    k = aligned(STAGES * len(y)).reshape(STAGES, len(y))
+    new, weights = aligned(len(y)), np.empty(STAGES)
     # The right-hand side may jump at either end, so it is only ever evaluated inside.
     earliest, latest = t * (1 + SAME_TIME / 2) + TINY, end * (1 - SAME_TIME / 2)
     call(rhs, earliest, y, p, k[0])

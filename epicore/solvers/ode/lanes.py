@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from epicore.model import TIME, Model
 from epicore.solvers.cancellation import checkpoint
+from epicore.solvers.native.buffers import aligned
 from epicore.solvers.native.codegen import Array, Compiled, compile_function, compile_in, per_system
 from epicore.solvers.ode import explicit
 
@@ -27,8 +28,10 @@ def solve_blocks(
     p = _in_blocks({n: values.get(n, x) for n, x in model.parameters.items()}, count)
     y = _in_blocks(_initial_state(model, values, count), count)
     rhs, observables = _compile(model)
-    out = np.empty((len(y), len(t), y.shape[1]))
-    floor = np.empty(y.shape[1]) if atol is None else np.repeat(atol, LANES)
+    out = aligned(y.size * len(t)).reshape(len(y), len(t), -1)
+    floor = aligned(y.shape[1])
+    if atol is not None:
+        floor[:] = np.repeat(atol, LANES)
     solved = np.zeros(len(y), dtype=bool)
     for block in range(len(y)):
         if atol is None:
@@ -67,7 +70,9 @@ def _in_blocks(columns: Mapping[str, Array | float], count: int) -> Array:
         row[:count] = column
     table[:, count:] = table[:, count - 1 : count]
     by_block = table.reshape(len(columns), blocks, LANES).transpose(1, 0, 2)
-    return np.ascontiguousarray(by_block).reshape(blocks, len(columns) * LANES)
+    laid_out = aligned(table.size).reshape(by_block.shape)
+    laid_out[:] = by_block
+    return laid_out.reshape(blocks, len(columns) * LANES)
 
 
 def _initial_state(
