@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections import Counter
 from functools import cache
 from urllib.parse import unquote, urlsplit
@@ -70,3 +71,12 @@ def test_buttons_need_a_repository():
     assert not without["repository"]["url"]
     assert with_one["launch_buttons"]["binderhub_url"]
     assert with_one["repository"]["url"] == "address"
+
+
+def test_the_readme_counts_the_verdicts_rightly():
+    with (ROOT / "book/expected_verdicts.csv").open(encoding="utf-8", newline="") as stream:
+        count = Counter(row["verdict"] for row in csv.DictReader(stream))
+    standing = count["proved"] + count["reproduced"] + count["supported"]
+    sentence = re.search(r"Of \d+ claims[^.]*", (ROOT / "README.md").read_text("utf-8"))[0]
+    others = [count[verdict] for verdict in ("corrected", "refuted", "undetermined")]
+    assert list(map(int, re.findall(r"\d+", sentence))) == [count.total(), standing, *others]
