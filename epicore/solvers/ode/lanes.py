@@ -13,7 +13,9 @@ from epicore.model import TIME, Model
 from epicore.solvers.cancellation import checkpoint
 from epicore.solvers.native.buffers import aligned
 from epicore.solvers.native.codegen import Array, Compiled, compile_function, compile_in, per_system
+from epicore.solvers.native.jit import jit
 from epicore.solvers.ode import explicit
+from epicore.solvers.ode.explicit import NO_THRESHOLDS, advance
 
 LANES = 32
 # A block that needs more calls than this is stiff or failing, and its runs are better alone.
@@ -29,14 +31,13 @@ def solve_blocks(
     y = _in_blocks(_initial_state(model, values, count), count)
     rhs, observables = _compile(model)
     out = aligned(y.size * len(t)).reshape(len(y), len(t), -1)
-    floor = aligned(y.shape[1])
-    if atol is not None:
-        floor[:] = np.repeat(atol, LANES)
-    solved = np.zeros(len(y), dtype=bool)
-    for block in range(len(y)):
+    floors = aligned(y.size).reshape(y.shape)
+    for start, floor in zip(y, floors, strict=True):
         if atol is None:
-            explicit.automatic_atol(y[block], rtol, floor)
-        solved[block] = _solve(rhs.address, p[block], y[block], t, out[block], rtol, floor)
+            explicit.automatic_atol(start, rtol, floor)
+        else:
+            floor[:] = np.repeat(atol, LANES)
+    solved = _solve(rhs.address, p, y, t, out, rtol, floors)
     if observables is not None:
         extra = [observables.along(t, *block) for block in zip(out, p, strict=True)]
         out = np.concatenate([out, extra], axis=2)
@@ -49,17 +50,43 @@ def _compile(model: Model) -> tuple[Compiled, Compiled | None]:
     return compile_in(model, model.rhs, LANES), extra
 
 
-def _solve(rhs: int, p: Array, y: Array, t: Array, out: Array, rtol: float, atol: Array) -> bool:
-    now, end, h = 0.0, t.item(-1), 0.0
+def _solve(
+    rhs: int, p: Array, y: Array, t: Array, out: Array, rtol: float, atol: Array
+) -> NDArray[np.bool_]:
+    """Solve every block, and tell which reached the end."""
+    status, rows = np.full(len(y), explicit.PAUSED), np.zeros(len(y), dtype=np.int64)
+    now, h = np.zeros((2, len(y)))
     for calls in range(1, _MOST_CALLS):
-        status, now, h, rows = explicit.advance(
-            rhs, p, y, now, end, h, t, out, rtol, atol, explicit.NO_THRESHOLDS
-        )
-        if status != explicit.PAUSED or now / end < calls / _MOST_CALLS:
+        _advance_all(rhs, p, y, t, out, rtol, atol, status, now, h, rows)
+        status[(status == explicit.PAUSED) & (now < t[-1] * calls / _MOST_CALLS)] = explicit.STALLED
+        if explicit.PAUSED not in status:
             break
         checkpoint()
-        t, out = t[rows:], out[rows:]
-    return status == explicit.FINISHED
+    return np.equal(status, explicit.FINISHED)
+
+
+@jit
+def _advance_all(
+    rhs: int,
+    p: Array,
+    y: Array,
+    t: Array,
+    out: Array,
+    rtol: float,
+    atol: Array,
+    status: NDArray[np.int64],
+    now: Array,
+    h: Array,
+    rows: NDArray[np.int64],
+) -> None:
+    """Carry on each paused block. Threads that took the GIL for each block would take turns."""
+    for i in range(len(y)):
+        if status[i] == explicit.PAUSED:
+            times, rest = t[rows[i] :], out[i][rows[i] :]
+            status[i], now[i], h[i], written = advance(
+                rhs, p[i], y[i], now[i], t[-1], h[i], times, rest, rtol, atol[i], NO_THRESHOLDS
+            )
+            rows[i] += written
 
 
 def _in_blocks(columns: Mapping[str, Array | float], count: int) -> Array:
