@@ -34,13 +34,20 @@ class Model:
         The value of each state at time 0, which may be written in terms of parameters.
     definitions
         Named expressions, in any order.
-    name, descriptions, time_unit
-        A title, the meaning of each name, and the unit of time, for display.
-    infected, new_infections
-        The infected states, and the part of their equations that counts as new infection,
-        where these should not be inferred.
-    impulses, events
-        Periodic jumps, and assignments at single times.
+    name
+        A title.
+    descriptions
+        The meaning of each name.
+    time_unit
+        The unit of time, for axis labels.
+    infected
+        The infected states, where they should not be inferred.
+    new_infections
+        The part of each such state's equation that counts as new infection, likewise.
+    impulses
+        Periodic jumps.
+    events
+        Assignments at single times.
     outputs
         The columns that ``epicore simulate`` prints; the states by default. A solution holds
         any definition or parameter among them beside its states.
