@@ -6,6 +6,6 @@ from epicore.papers.sources import BELGAID_2022
 chapter = Chapter(
     "seiar",
     package=__package__,
-    title="A coronavirus model with asymptomatic cases and lock-downs",
+    title="Coronavirus, silent cases and lock-downs",
     source=BELGAID_2022,
 )

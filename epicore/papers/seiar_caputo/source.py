@@ -7,7 +7,7 @@ from epicore.papers.sources import BELGAID_2022
 chapter = Chapter(
     "seiar-caputo",
     package=__package__,
-    title="The coronavirus model with memory: a Caputo derivative",
+    title="The coronavirus model with memory",
     source=BELGAID_2022,
     model_from=seiar.chapter,
 )
