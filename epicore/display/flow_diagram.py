@@ -7,11 +7,11 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
 from matplotlib.patches import Circle, FancyArrowPatch
 from numpy.typing import NDArray
 
 from epicore.analysis.flows import Flow, flows
+from epicore.display.pictures import TYPESETTER
 from epicore.display.style import colours, label, subplots
 from epicore.model import Model
 from epicore.model.latex import latex
@@ -68,7 +68,7 @@ def _typeset(rate: sp.Expr) -> tuple[str, float]:
     if sp.count_ops(rate) <= 40:
         text = f"${latex(rate)}$".replace(r"\left", "").replace(r"\right", "")
         try:
-            return text, MathTextParser("path").parse(text).width / 72 * 0.95
+            return text, TYPESETTER.parse(text).width / 72 * 0.95
         except ValueError:
             pass
     text = to_text(rate)

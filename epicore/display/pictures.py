@@ -18,14 +18,14 @@ from epicore.solvers.solution import Solution
 
 _DOTS_PER_INCH = 160
 # Matplotlib caches typeset labels by parser, and would start a new parser for every figure.
-_TYPESETTER = MathTextParser("path")
+TYPESETTER = MathTextParser("path")
 
 
 def picture(figure: Figure, *, alt: str, caption: str = "") -> Html:
     """``figure`` with a description for those who cannot see it, and a caption for all."""
     figure.set_dpi(_DOTS_PER_INCH)
     canvas = FigureCanvasAgg(figure)
-    canvas.get_renderer().mathtext_parser = _TYPESETTER
+    canvas.get_renderer().mathtext_parser = TYPESETTER
     canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), bytes(canvas.buffer_rgba()))
     stream = io.BytesIO()

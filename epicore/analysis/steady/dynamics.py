@@ -117,8 +117,8 @@ def dynamics_of(model: Model) -> Dynamics:
 
 def initial_formulas(model: Model) -> dict[sp.Symbol, sp.Expr]:
     """Return the initial state, in terms of the parameters where it is written so."""
-    written, zero = model.arguments()["initial"], {TIME: sp.S.Zero}
-    start = {x: model.expr(written[x.name]).xreplace(zero) for x in model.state_symbols}
+    zero = {TIME: sp.S.Zero}
+    start = {x: model.initial_formulas[x.name].xreplace(zero) for x in model.state_symbols}
     while any(value.free_symbols & start.keys() for value in start.values()):
         start = {x: value.xreplace(start) for x, value in start.items()}
     return start

@@ -108,9 +108,9 @@ def _initial_state(
     """Return each state's initial values, which may be written in terms of what is swept."""
     initial: dict[str, Array | float] = {n: values.get(n, x) for n, x in model.initial.items()}
     formulas = {
-        sympy.Symbol(name): model.expr(written)
-        for name, written in model.arguments()["initial"].items()
-        if name not in values and not isinstance(written, int | float)
+        sympy.Symbol(name): formula
+        for name, formula in model.initial_formulas.items()
+        if name not in values and formula.free_symbols
     }
     swept = [sympy.Symbol(name) for name in values]
     if not any(formula.has(*swept) for formula in formulas.values()):
